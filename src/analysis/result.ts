@@ -1,0 +1,133 @@
+import type { Confidence, Measurement } from "../classify/measurement.js";
+import type { Outcome, QueueSeries } from "../replay/outcome.js";
+import type { Sizing } from "../sizing/rule.js";
+
+export interface Targets {
+  /** A share of the most that any buffer reaches on this traffic. */
+  utilization: number;
+  maxLossRate: number;
+  /** A full buffer's drain time. */
+  maxDelaySeconds: number;
+}
+
+export type TargetName = "utilization" | "loss" | "delay";
+
+export interface SweepPoint {
+  bufferBytes: number;
+  /** The recorded packets through this buffer. Their senders do not react. */
+  openLoop: Outcome | null;
+  /** Senders that react; the mean over the seeds. */
+  closedLoop: Outcome | null;
+}
+
+export interface PolicyResult extends SweepPoint {
+  name: string;
+  title: string;
+  /** One sentence on what it does. */
+  description: string;
+  /** `fixed` is drop-tail at one size, `adaptive` changes the size, and `active` drops early or schedules flows. */
+  kind: "fixed" | "adaptive" | "active";
+  /** For an adaptive policy: whether its buffer had stopped drifting by the end of each replay. */
+  settled: { openLoop: boolean | null; closedLoop: boolean | null } | null;
+  /** The queue and the buffer over time. An adaptive policy's closed loop runs longer than the capture. */
+  series: { openLoop: QueueSeries | null; closedLoop: QueueSeries | null };
+}
+
+export interface Recommendation {
+  bufferBytes: number;
+  bufferPackets: number;
+  /** Its drain time when full. */
+  bufferSeconds: number;
+  meetsTargets: boolean;
+  /** What keeps the buffer from being smaller; `floor` where even the smallest size that is tried will do. */
+  binding: "utilization" | "loss" | "bursts" | "floor";
+  /** The targets that this size misses. */
+  missedTargets: TargetName[];
+  /** The lowest and highest size that single seeds give. */
+  rangeBytes: [number, number];
+  /** False where no long flow is limited here. The size then serves the link's bursts. */
+  isBottleneck: boolean;
+  /** The closed loop at this size. */
+  outcome: Outcome;
+  /** The utilization that the target comes to on this traffic. */
+  requiredUtilization: number;
+  /** Why this size, in sentences, the most important first. */
+  reasons: string[];
+  /** What would help where a target is missed. Each was replayed. */
+  remedies: Remedy[];
+  confidence: Confidence;
+  confidenceReasons: string[];
+}
+
+export interface Remedy {
+  kind: "capacity" | "policy" | "delay";
+  advice: string;
+  capacityBitsPerSecond: number;
+  bufferBytes: number;
+  policy: string;
+  outcome: Outcome;
+}
+
+/** Today's buffer against the targets. Null where its size is unknown. */
+export interface CurrentBuffer {
+  bufferBytes: number;
+  meetsTargets: boolean;
+  missedTargets: TargetName[];
+  /** The closed loop at this size. */
+  outcome: Outcome;
+}
+
+/** The model at the captured buffer, beside the measurement of the same stretch. */
+export interface SelfCheck {
+  agrees: boolean;
+  figures: {
+    name: "utilization" | "lossRate" | "meanQueueDelaySeconds";
+    measured: number;
+    replayed: number;
+    agrees: boolean;
+  }[];
+}
+
+/** The same traffic at another capacity, or with more or fewer flows. */
+export interface WhatIf {
+  label: string;
+  capacityBitsPerSecond: number;
+  flowFactor: number;
+  /** With today's buffer, where its size is known. */
+  current: Outcome | null;
+  recommendation: { bufferBytes: number; meetsTargets: boolean; outcome: Outcome };
+}
+
+export interface ReplaySummary {
+  /** The stretch that was replayed, and whether that is all of the capture. */
+  fromSeconds: number;
+  toSeconds: number;
+  whole: boolean;
+  seeds: number;
+  reactingFlows: number;
+}
+
+/** What made the result. */
+export interface Run {
+  version: string;
+  source: "capture" | "scenario";
+  /** The command's arguments; null from the library. */
+  command: string[] | null;
+  seed: number;
+  anonymized: boolean;
+}
+
+/** A measurement with its replay. Without a known capacity or any traffic, the replay's parts are null or empty. */
+export interface Result extends Measurement {
+  run: Run;
+  targets: Targets;
+  replay: ReplaySummary | null;
+  sizing: Sizing | null;
+  policies: PolicyResult[];
+  /** Drop-tail, in order of size. */
+  sweep: SweepPoint[];
+  recommendation: Recommendation | null;
+  current: CurrentBuffer | null;
+  selfCheck: SelfCheck | null;
+  whatIfs: WhatIf[];
+}

@@ -1,0 +1,138 @@
+import type { CaptureSummary } from "../pcap/capture.js";
+import type { Warning } from "../units/errors.js";
+
+export const FLOW_CLASSES = ["lbp", "rbp", "window-limited", "app-limited", "short", "non-tcp"] as const;
+export type FlowClass = (typeof FLOW_CLASSES)[number];
+
+export const CONGESTION_CONTROLS = ["reno", "cubic", "bbr"] as const;
+export type CongestionControlName = (typeof CONGESTION_CONTROLS)[number];
+
+export type Tap = "ingress" | "egress";
+export type Confidence = "high" | "medium" | "low";
+
+/** Where a figure came from, and how sure it is. */
+export interface Provenance {
+  /** `measured` is exact, from both sides of the queue. With `unknown` the figure is null. */
+  source: "given" | "measured" | "inferred" | "unknown";
+  confidence: Confidence | null;
+  /** The evidence in a sentence; for `unknown`, why, and the flag that is needed. */
+  evidence: string;
+}
+
+/** The direction under study. */
+export interface Link {
+  capacityBitsPerSecond: number | null;
+  bufferBytes: number | null;
+  tap: Tap | null;
+  utilization: number | null;
+  /** Drops at this link over arrivals at it. */
+  lossRate: number | null;
+  meanQueueDelaySeconds: number | null;
+  p99QueueDelaySeconds: number | null;
+  throughputBitsPerSecond: number;
+  /** Packets that arrived at the queue, with those dropped. */
+  packets: number;
+  drops: number | null;
+  /** The size of a full frame, which is what a size in packets counts. */
+  packetBytes: number;
+  /** What a frame takes of the capacity beyond its length: 24 on an Ethernet wire, 0 behind most shapers. */
+  frameOverheadBytes: number;
+  /** The stretch that the figures cover, which leaves out long idle time at either end. */
+  fromSeconds: number;
+  toSeconds: number;
+  provenance: { capacity: Provenance; buffer: Provenance; tap: Provenance; direction: Provenance };
+}
+
+export interface ClassShare {
+  class: FlowClass;
+  flows: number;
+  packets: number;
+  wireBytes: number;
+  /** Of the link's bytes. */
+  share: number;
+}
+
+export interface Traffic {
+  /** BSCL's Nb: the number active at once, not the number ever seen. */
+  lbpFlows: number;
+  /** Long flows of every reacting class, active at once. */
+  longFlows: number;
+  /** BSCL's Te: the harmonic mean of the LBP flows' propagation RTTs. */
+  effectiveRttSeconds: number | null;
+  /** The mean propagation RTT of all flows, weighted by bytes. */
+  meanRttSeconds: number | null;
+  /** BSCL's Ce: the capacity that other traffic leaves to the LBP flows. */
+  effectiveCapacityBitsPerSecond: number | null;
+  /** BSCL's M: the payload of a full segment. */
+  segmentBytes: number | null;
+  /** An event starts at a drop and takes in every drop within the effective RTT plus a full queue's delay. */
+  congestionEvents: number;
+  meanLossBurstPackets: number | null;
+  /** BSCL's alpha: the mean loss burst over Nb. */
+  synchronizationFactor: number | null;
+  /** BSCL's q(Nb): the share of LBP flows that lose a packet in one event. */
+  flowsHitShare: number | null;
+  /** How many events had each burst length. */
+  lossBursts: { packets: number; events: number }[];
+  /** The moments of the bursts that short flows send, for the M/G/1 model. Null without short flows. */
+  shortBursts: { meanPackets: number; meanSquarePackets: number } | null;
+  ecnMarks: number;
+  classes: ClassShare[];
+}
+
+/** One flow; `src` is the end that sends through the link under study. */
+export interface Flow {
+  src: string;
+  srcPort: number | null;
+  dst: string;
+  dstPort: number | null;
+  /** `tcp`, `quic`, `udp`, or another IP protocol's name or number. */
+  protocol: string;
+  class: FlowClass;
+  /** The reason for the class, in words that an operator can check. */
+  evidence: string;
+  packets: number;
+  wireBytes: number;
+  startSeconds: number;
+  endSeconds: number;
+  /** The propagation RTT, without queueing delay. */
+  baseRttSeconds: number | null;
+  meanRttSeconds: number | null;
+  localDrops: number;
+  remoteDrops: number;
+  spuriousRetransmissions: number;
+  /** Inferred for the long flows that a replay rebuilds. */
+  congestionControl: CongestionControlName | null;
+}
+
+/** The link over time, in at most about 1,000 equal steps. Every array has one value a step. */
+export interface Timeline {
+  fromSeconds: number;
+  stepSeconds: number;
+  throughputBitsPerSecond: Record<FlowClass, number[]>;
+  /** The highest rate of any one millisecond in the step. */
+  peakMillisecondBitsPerSecond: number[];
+  queueDelaySeconds: (number | null)[];
+  drops: number[];
+  /** The congestion events that start in the step. */
+  congestionEvents: number[];
+}
+
+/** Each millisecond's rate around the capture's strongest burst. */
+export interface Microburst {
+  fromSeconds: number;
+  stepSeconds: number;
+  bitsPerSecond: number[];
+}
+
+/** What a capture shows, in base units, with shares as fractions and null for what it cannot show. */
+export interface Measurement {
+  schemaVersion: 1;
+  capture: CaptureSummary & { tcpConnections: number };
+  link: Link;
+  traffic: Traffic;
+  timeline: Timeline;
+  microburst: Microburst | null;
+  flows: Flow[];
+  warnings: Warning[];
+}

@@ -1,0 +1,39 @@
+import type { Packet } from "../pcap/packet.js";
+import type { Measurement } from "./measurement.js";
+
+/** What a replay needs to know of a flow beyond its row in the measurement. */
+export interface FlowDetail {
+  /** The id under which a `FlowPacketListener` saw this flow's packets. The opposite direction has `id ^ 1`. */
+  id: number;
+  /** The part of the propagation RTT between the tap and the sender. */
+  senderSideRttSeconds: number | null;
+  /** The payload and the frame of a full segment. */
+  segmentBytes: number;
+  frameBytes: number;
+  /** New payload, without retransmissions. */
+  payloadBytes: number;
+  /** The capture holds the flow's SYN, and the FIN or RST that ends it. */
+  opened: boolean;
+  closed: boolean;
+  /** The most that the receiver's window lets be in flight, where known. */
+  receiveWindowBytes: number | null;
+  /** Where most of its remote drops happen. */
+  remoteSide: "upstream" | "downstream" | null;
+  usesEcn: boolean;
+}
+
+/** Sees every packet of both directions, after duplicates are removed and offloaded segments are split. */
+export interface FlowPacketListener {
+  onFlowPacket(packet: Packet, flowId: number): void;
+}
+
+/** A measurement with the inner detail that a replay is built from. */
+export interface Observation {
+  measurement: Measurement;
+  /** The detail of `measurement.flows[row]`. */
+  detailOf(row: number): FlowDetail;
+  /** The drops at this queue in time order: when each arrived, and whose it was. */
+  localDrops: { timeSeconds: Float64Array; flowId: Int32Array };
+  /** The wait of a packet that passed the tap at that time; 0 where the capture cannot show it. */
+  queueDelayAt(timeSeconds: number): number;
+}

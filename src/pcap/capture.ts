@@ -1,0 +1,61 @@
+import type { Warning } from "../units/errors.js";
+
+/** A file, a folder of files, `-` for standard input, or the bytes of a file. */
+export type CaptureSource =
+  string | { name: string; chunks: Iterable<Uint8Array> | AsyncIterable<Uint8Array> };
+
+/** The packets to study. The rest are counted as read and then ignored. */
+export interface Selection {
+  /** Since the capture's first packet. */
+  fromSeconds?: number;
+  toSeconds?: number;
+  /** Interface names or numbers. */
+  interfaces?: string[];
+  /** Networks in CIDR form; a packet passes if either end is in one of them. */
+  networks?: string[];
+  vlans?: number[];
+}
+
+export interface ReadOptions {
+  selection?: Selection;
+  /** Work out each file's SHA-256, which costs a pass over its bytes. */
+  checksum?: boolean;
+  /** `totalBytes` is null for a pipe. Both count bytes as stored, before decompression. */
+  onProgress?: (readBytes: number, totalBytes: number | null) => void;
+}
+
+export interface CaptureFile {
+  name: string;
+  bytes: number;
+  /** Such as `pcapng, gzip`. */
+  format: string;
+  sha256: string | null;
+}
+
+export interface CaptureInterface {
+  name: string | null;
+  linkType: string;
+  packets: number;
+}
+
+/** What was read. Counted as read, before selection and before duplicates are removed. */
+export interface CaptureSummary {
+  packets: number;
+  /** TCP inside a tunnel counts; TCP quoted by ICMP does not. */
+  tcpPackets: number;
+  wireBytes: number;
+  durationSeconds: number;
+  /** The time of the first packet. Every other time in a result counts from it. */
+  startEpochSeconds: number | null;
+  duplicatePackets: number;
+  files: CaptureFile[];
+  interfaces: CaptureInterface[];
+  comments: string[];
+  /** Packets that hold no IP packet or that could not be decoded, by name. */
+  otherPackets: { kind: string; packets: number }[];
+}
+
+export interface ReadResult {
+  summary: CaptureSummary;
+  warnings: Warning[];
+}

@@ -1,0 +1,85 @@
+export const TcpFlag = {
+  FIN: 0x01,
+  SYN: 0x02,
+  RST: 0x04,
+  PSH: 0x08,
+  ACK: 0x10,
+  ECE: 0x40,
+  CWR: 0x80,
+} as const;
+export const IpProtocol = { TCP: 6, UDP: 17 } as const;
+
+/** The ECN field of the IP header, RFC 3168 §5. */
+export const Ecn = { NOT_CAPABLE: 0, CAPABLE_1: 1, CAPABLE_0: 2, CONGESTION_EXPERIENCED: 3 } as const;
+
+/**
+ * One decoded packet: the innermost IP packet of a frame. The reader fills the same object again for each packet, so
+ * a sink copies what it keeps. Every 32-bit field is held as a signed integer, which V8 keeps unboxed.
+ */
+export class Packet {
+  /** Since the capture's first packet; see `CaptureSummary.startEpochSeconds`. */
+  timeSeconds = 0.0;
+  /** The frame as the link carried it, without preamble, gap and checksum. A mirror's own wrapping is not counted. */
+  wireBytes = 0;
+  /** Numbers the interfaces of all files together; see `CaptureSummary.interfaces`. */
+  interfaceId = 0;
+  /**
+   * Which way the frame crossed the tap, as far as the link layer or the outer tunnel tells: a hash of its source and
+   * destination MAC, or of its direction flag. The opposite way has the complement, `~linkWay`. 0 where nothing tells.
+   */
+  linkWay = 0;
+  /**
+   * Only where both sides of the queue were captured: `timeSeconds` is then the arrival, and this the time at which
+   * the packet left, or Infinity if it was dropped. NaN otherwise.
+   */
+  departureSeconds = NaN;
+
+  /** 4, 6, or 0 for a frame that holds no IP packet, whose fields below mean nothing. */
+  ipVersion = 0;
+  /** Addresses as four words, most significant first. An IPv4 address is in word 3, and the others are 0. */
+  source0 = 0;
+  source1 = 0;
+  source2 = 0;
+  source3 = 0;
+  destination0 = 0;
+  destination1 = 0;
+  destination2 = 0;
+  destination3 = 0;
+  /** The DSCP and ECN bits. */
+  trafficClass = 0;
+  /** The IPv4 identification; 0 for IPv6. */
+  ipId = 0;
+  protocol = 0;
+
+  /** -1 where there is no TCP or UDP header to read. */
+  sourcePort = -1;
+  destinationPort = -1;
+  /** The TCP or UDP payload by the length fields, however little of it was captured. May be many segments' worth. */
+  payloadBytes = 0;
+  /** The first byte of a UDP payload and the word after it, which tell QUIC apart. -1 and 0 where not captured. */
+  udpFirstByte = -1;
+  udpSecondWord = 0;
+
+  /** The fields below hold only where this is true. */
+  isTcp = false;
+  tcpFlags = 0;
+  sequence = 0;
+  acknowledgment = 0;
+  /** As sent, before scaling. */
+  window = 0;
+  /** The snap length cut the options short, so an option that is absent may have been sent. */
+  optionsCut = false;
+  /** From a SYN's options; -1 where absent. */
+  maxSegmentBytes = -1;
+  windowScale = -1;
+  hasTimestamp = false;
+  timestampValue = 0;
+  timestampEcho = 0;
+  sackCount = 0;
+  /** The left and right edge of each of `sackCount` blocks. */
+  readonly sackEdges = new Int32Array(8);
+}
+
+export interface PacketSink {
+  onPacket(packet: Packet): void;
+}

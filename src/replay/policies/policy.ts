@@ -1,0 +1,41 @@
+import type { PacketId, PacketPool } from "../packet-pool.js";
+import type { ReplayLink } from "../workload.js";
+
+/** How a policy is set up, as plain data. Each policy scales its own constants from these and the link. */
+export interface PolicySettings {
+  /** A key of `POLICIES`. */
+  name: string;
+  /** The limit of a fixed buffer, or the size that an adaptive one starts at. */
+  bufferBytes: number;
+  targetUtilization: number;
+  maxLossRate: number;
+  /** The memory that an adaptive buffer may take, from each time on. No cap where absent. */
+  memoryCaps?: { fromSeconds: number; bytes: number }[];
+}
+
+/** What the queue lends to its policy. The queue keeps the accounts. */
+export interface QueueAccess {
+  readonly link: ReplayLink;
+  readonly packets: PacketPool;
+  /** The bytes that the policy holds. An arriving packet counts once `enqueue` has accepted it. */
+  readonly heldBytes: number;
+  /** Those and the unsent part of the frame on the wire. */
+  backlogBytes(nowSeconds: number): number;
+  /** Drops a packet that was accepted earlier and that the policy has taken out of its lists. */
+  dropHeld(packet: PacketId, nowSeconds: number): void;
+  /** Marks the packet as congested and returns true, if its sender uses ECN. */
+  mark(packet: PacketId, nowSeconds: number): boolean;
+  /** A seeded draw from [0, 1). */
+  random(): number;
+}
+
+export interface Policy {
+  /** The buffer's size now. */
+  readonly bufferBytes: number;
+  /** Holds the packet and returns true, or returns false to have it dropped. */
+  enqueue(packet: PacketId, nowSeconds: number): boolean;
+  /** Gives up the next packet to send, or `NO_PACKET`. It leaves `heldBytes` after this call. */
+  dequeue(nowSeconds: number): PacketId;
+}
+
+export type PolicyFactory = (queue: QueueAccess, settings: PolicySettings) => Policy;

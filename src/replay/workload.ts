@@ -1,0 +1,89 @@
+import type { CongestionControlName, FlowClass } from "../classify/measurement.js";
+
+export interface ReplayLink {
+  capacityBitsPerSecond: number;
+  /** What a frame takes of the capacity beyond its length. */
+  frameOverheadBytes: number;
+  /** The size of a full frame. */
+  packetBytes: number;
+}
+
+/** A slower drop-tail hop that one flow has to itself. */
+export interface RemoteHop {
+  side: "upstream" | "downstream";
+  bitsPerSecond: number;
+  bufferBytes: number;
+}
+
+interface FlowBase {
+  /** Outcomes are grouped by it. It does not change how the flow behaves. */
+  class: FlowClass;
+  startSeconds: number;
+  /** The application sends nothing new after this. */
+  stopSeconds?: number;
+  /** The propagation RTT, and its part between the sender and the queue, there and back. */
+  rttSeconds: number;
+  senderSideRttSeconds: number;
+  /** The payload and the frame of a full packet. */
+  segmentBytes: number;
+  frameBytes: number;
+  accessBitsPerSecond: number;
+  remoteHop?: RemoteHop;
+  /** Flows between one pair of addresses share a number. Each flow has a pair of its own where absent. */
+  hostPair?: number;
+  /** The DSCP and ECN bits of its IP header. */
+  trafficClass?: number;
+}
+
+/** What the application hands to TCP, and when, counted from the end of the handshake. */
+export type Demand =
+  | { kind: "unlimited" }
+  | { kind: "transfer"; bytes: number }
+  | { kind: "paced"; chunkBytes: number; periodSeconds: number }
+  | { kind: "scheduled"; atSeconds: number[]; bytes: number[] };
+
+/** `startSeconds` is when the sender's SYN, or its SYN-ACK, leaves. */
+export interface TcpFlow extends FlowBase {
+  kind: "tcp";
+  congestionControl: CongestionControlName;
+  demand: Demand;
+  receiveWindowBytes?: number;
+  /** The receiver's habit in steady state: 1 for an ACK a segment, 2 for delayed ACKs. */
+  segmentsPerAck: number;
+  /** `linux` where absent. `newreno` is the papers' stack: no SACK, RACK or rate reduction, a small first window. */
+  stack?: "linux" | "newreno";
+}
+
+export interface ConstantRateFlow extends FlowBase {
+  kind: "constant-rate";
+  bitsPerSecond: number;
+}
+
+export interface TfrcFlow extends FlowBase {
+  kind: "tfrc";
+}
+
+/** A flow whose packets are in `Workload.recorded`. */
+export interface RecordedFlow extends Pick<FlowBase, "class" | "hostPair" | "trafficClass"> {
+  kind: "recorded";
+}
+
+export type WorkloadFlow = TcpFlow | ConstantRateFlow | TfrcFlow | RecordedFlow;
+
+/** Packets that reach the queue at fixed times, in time order. */
+export interface Arrivals {
+  timeSeconds: Float64Array;
+  frameBytes: Uint16Array;
+  /** An index into `Workload.flows`. */
+  flow: Int32Array;
+}
+
+/** A link and its traffic, as plain data. An open loop is a workload whose flows are all recorded. */
+export interface Workload {
+  link: ReplayLink;
+  flows: WorkloadFlow[];
+  recorded?: Arrivals;
+  /** Outcomes cover this stretch. Flows may start before it, at negative times too, to warm up. */
+  fromSeconds: number;
+  toSeconds: number;
+}

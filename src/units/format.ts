@@ -1,0 +1,40 @@
+const GROUPED = new Intl.NumberFormat("en-US", { maximumFractionDigits: 0 });
+
+function threeDigits(value: number): number {
+  return Number(value.toPrecision(3));
+}
+
+function withPrefix(value: number, unit: string): string {
+  const prefixes = ["", "k", "M", "G", "T"];
+  const rounded = threeDigits(value);
+  const step = Math.min(prefixes.length - 1, Math.max(0, Math.floor(Math.log10(Math.abs(rounded)) / 3)));
+  return `${threeDigits(rounded / 1000 ** step)} ${prefixes[step]}${unit}`;
+}
+
+export function formatRate(bitsPerSecond: number): string {
+  return withPrefix(bitsPerSecond, "b/s");
+}
+
+export function formatBytes(bytes: number): string {
+  return withPrefix(Math.round(bytes), "B");
+}
+
+export function formatDuration(seconds: number): string {
+  if (seconds >= 100) return `${formatCount(seconds)} s`;
+  if (seconds >= 0.9995) return `${threeDigits(seconds)} s`;
+  if (seconds >= 0.0009995 || seconds === 0) return `${threeDigits(seconds * 1e3)} ms`;
+  return `${threeDigits(seconds * 1e6)} µs`;
+}
+
+export function formatShare(fraction: number): string {
+  return `${Number((fraction * 100).toPrecision(fraction < 0.01 ? 2 : 3))}%`;
+}
+
+export function formatCount(count: number): string {
+  return GROUPED.format(count);
+}
+
+/** `1 flow`, `2,000 flows`. */
+export function formatCountOf(count: number, noun: string, plural = `${noun}s`): string {
+  return `${formatCount(count)} ${Math.round(count) === 1 ? noun : plural}`;
+}

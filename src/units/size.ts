@@ -1,0 +1,29 @@
+import { UsageError } from "./errors.js";
+
+/** A full Ethernet frame without its checksum: what `200p` counts where the traffic does not say otherwise. */
+export const FULL_FRAME_BYTES = 1514;
+
+/** A buffer size as typed. Packets and time become bytes only once the link is known. */
+export type Size = { bytes: number } | { packets: number } | { seconds: number };
+
+export interface LinkScale {
+  capacityBitsPerSecond: number | null;
+  packetBytes: number;
+}
+
+export function bytesIn(seconds: number, bitsPerSecond: number): number {
+  return (seconds * bitsPerSecond) / 8;
+}
+
+export function drainSeconds(bytes: number, bitsPerSecond: number): number {
+  return (bytes * 8) / bitsPerSecond;
+}
+
+export function sizeInBytes(size: Size, link: LinkScale): number {
+  if ("bytes" in size) return Math.round(size.bytes);
+  if ("packets" in size) return Math.round(size.packets * link.packetBytes);
+  if (link.capacityBitsPerSecond === null) {
+    throw new UsageError("a size given as a time needs the link's capacity: add --capacity");
+  }
+  return Math.round(bytesIn(size.seconds, link.capacityBitsPerSecond));
+}
