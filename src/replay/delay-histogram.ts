@@ -1,0 +1,41 @@
+const asFloat = new Float32Array(1);
+const asBits = new Int32Array(asFloat.buffer);
+
+// A float's exponent and first eight mantissa bits are a logarithm that costs nothing: bins are at most 0.4% wide.
+const DROPPED_BITS = 15;
+
+function binOf(seconds: number): number {
+  asFloat[0] = seconds;
+  return asBits[0] >> DROPPED_BITS;
+}
+
+const FIRST_BIN = binOf(1e-9);
+const LAST_BIN = binOf(1e5);
+
+/** The distribution of queueing delays, in constant memory. */
+export class DelayHistogram {
+  private readonly counts = new Float64Array(LAST_BIN - FIRST_BIN + 1);
+  private count = 0;
+  private sumSeconds = 0;
+  private longestSeconds = 0;
+
+  add(seconds: number): void {
+    this.counts[Math.max(0, Math.min(binOf(seconds), LAST_BIN) - FIRST_BIN)]++;
+    this.count++;
+    this.sumSeconds += seconds;
+    if (seconds > this.longestSeconds) this.longestSeconds = seconds;
+  }
+
+  get meanSeconds(): number {
+    return this.count === 0 ? 0 : this.sumSeconds / this.count;
+  }
+
+  /** The middle of the bin that holds the quantile. */
+  quantileSeconds(share: number): number {
+    let remaining = Math.min(this.count - 1, Math.floor(share * this.count));
+    const index = this.counts.findIndex((count) => (remaining -= count) < 0);
+    if (index <= 0) return 0;
+    asBits[0] = ((index + FIRST_BIN) << DROPPED_BITS) | (1 << (DROPPED_BITS - 1));
+    return Math.min(asFloat[0], this.longestSeconds);
+  }
+}

@@ -1,0 +1,27 @@
+import { PacketList, type PacketId } from "../packet-pool.js";
+import type { Policy, PolicySettings, QueueAccess } from "./policy.js";
+
+/** First in, first out. A frame is dropped when it and the unsent backlog exceed the buffer. */
+export class DropTail implements Policy {
+  bufferBytes = 0;
+  private readonly held: PacketList;
+
+  constructor(
+    protected readonly queue: QueueAccess,
+    settings: PolicySettings,
+  ) {
+    this.bufferBytes = settings.bufferBytes;
+    this.held = new PacketList(queue.packets);
+  }
+
+  enqueue(packet: PacketId, nowSeconds: number): boolean {
+    if (this.queue.backlogBytes(nowSeconds) + this.queue.packets.bytes[packet] > this.bufferBytes)
+      return false;
+    this.held.push(packet);
+    return true;
+  }
+
+  dequeue(): PacketId {
+    return this.held.shift();
+  }
+}
