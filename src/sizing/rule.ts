@@ -15,7 +15,14 @@ export interface SizingInputs {
   meanLossBurstPackets?: number;
   /** The share of the traffic that those flows carry. */
   lbpShare?: number;
-  shortFlows?: { load: number; meanBurstPackets: number; meanSquareBurstPackets: number };
+  shortFlows?: ShortFlowLoad;
+}
+
+/** Short flows' share of the capacity, and the first two moments of the bursts that they send. */
+export interface ShortFlowLoad {
+  load: number;
+  meanBurstPackets: number;
+  meanSquareBurstPackets: number;
 }
 
 /** One rule's answer. */
