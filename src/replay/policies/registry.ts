@@ -1,5 +1,16 @@
+import { PublishedAbs } from "./abs-published.js";
+import { Abs } from "./abs.js";
+import { Adt } from "./adt.js";
+import { WeightedBare } from "./bare-weighted.js";
+import { Bare } from "./bare.js";
+import { Codel } from "./codel.js";
 import { DropTail } from "./drop-tail.js";
-import type { PolicyFactory } from "./policy.js";
+import { Drr } from "./drr.js";
+import { FqCodel } from "./fq-codel.js";
+import { Fred } from "./fred.js";
+import { Pie } from "./pie.js";
+import type { Policy, PolicyFactory, PolicySettings, QueueAccess } from "./policy.js";
+import { Red } from "./red.js";
 
 export interface PolicyEntry {
   title: string;
@@ -8,11 +19,27 @@ export interface PolicyEntry {
   create: PolicyFactory;
 }
 
+function entry(
+  Class: new (queue: QueueAccess, settings: PolicySettings) => Policy,
+  kind: PolicyEntry["kind"],
+  title: string,
+  description: string,
+): PolicyEntry {
+  return { title, description, kind, create: (queue, settings) => new Class(queue, settings) };
+}
+
+// prettier-ignore
 export const POLICIES: Record<string, PolicyEntry> = {
-  "drop-tail": {
-    title: "Drop-tail",
-    description: "A fixed buffer that drops what does not fit.",
-    kind: "fixed",
-    create: (queue, settings) => new DropTail(queue, settings),
-  },
+  "drop-tail": entry(DropTail, "fixed", "Drop-tail", "A fixed buffer that drops what does not fit."),
+  abs: entry(Abs, "adaptive", "ABS", "Seeks the smallest buffer that holds the utilization and loss targets."),
+  "abs-published": entry(PublishedAbs, "adaptive", "ABS as published", "The paper's equations, which hold loss but not utilization."),
+  adt: entry(Adt, "adaptive", "ADT", "Resizes the buffer to hold the utilization target alone."),
+  bare: entry(Bare, "active", "BARE", "Drops early from the address pairs that take more than a fair rate."),
+  "bare-weighted": entry(WeightedBare, "active", "Weighted BARE", "BARE with shares of 1 to 4, from each flow's DSCP."),
+  red: entry(Red, "active", "RED", "Drops or marks at random as the average queue grows."),
+  fred: entry(Fred, "active", "FRED", "RED that spares flows with few packets queued and limits the rest."),
+  drr: entry(Drr, "active", "DRR", "Serves a queue for each flow in turn, and drops from the longest."),
+  codel: entry(Codel, "active", "CoDel", "Drops or marks when packets have waited over 5 ms for 100 ms."),
+  "fq-codel": entry(FqCodel, "active", "FQ-CoDel", "CoDel on a queue for each flow, with sparse flows served first."),
+  pie: entry(Pie, "active", "PIE", "Drops or marks at random to hold the queue's delay at 15 ms."),
 };

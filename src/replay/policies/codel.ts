@@ -1,0 +1,18 @@
+import type { PacketId } from "../packet-pool.js";
+import { ActiveFifo } from "./parts/active-fifo.js";
+import { CodelControl } from "./parts/codel-control.js";
+
+/** Controlled Delay (RFC 8289) on one queue. */
+export class Codel extends ActiveFifo {
+  private readonly control = new CodelControl(this.queue, () => this.held.shift());
+
+  enqueue(packet: PacketId, nowSeconds: number): boolean {
+    if (!this.fits(packet, nowSeconds)) return false;
+    this.held.push(packet);
+    return true;
+  }
+
+  dequeue(nowSeconds: number): PacketId {
+    return this.control.dequeue(nowSeconds);
+  }
+}

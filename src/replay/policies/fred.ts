@@ -1,0 +1,65 @@
+import type { PacketId } from "../packet-pool.js";
+import { ActiveFifo } from "./parts/active-fifo.js";
+import { EarlyDetection } from "./parts/early-detection.js";
+import { FlowStates } from "./parts/flow-states.js";
+
+/** minq: what a flow may hold with no random drop. */
+const SAFE_PACKETS = 2;
+
+interface FredFlow {
+  key: number;
+  queuedBytes: number;
+  /** How often it has run into its limit since its queue was last empty. */
+  strikes: number;
+}
+
+/** Lin and Morris's Flow Random Early Drop: RED that keeps a state for each flow with a packet in the buffer. */
+export class Fred extends ActiveFifo {
+  private readonly detection = new EarlyDetection(this.queue, this.bufferBytes);
+  private readonly flows = new FlowStates<FredFlow>(() => ({ key: 0, queuedBytes: 0, strikes: 0 }));
+
+  enqueue(packet: PacketId, nowSeconds: number): boolean {
+    const { detection, queue } = this;
+    const { packetBytes } = queue.link;
+    const bytes = queue.packets.bytes[packet];
+    if (queue.heldBytes === 0) detection.sampleIdleTime(nowSeconds);
+    const flow = this.flows.find(queue.packets.flow[packet]);
+    // avgcq.
+    const shareBytes = Math.max(packetBytes, detection.averageBytes / Math.max(1, this.flows.size));
+    if (flow !== undefined && this.isUnresponsive(flow, shareBytes)) {
+      flow.strikes++;
+      return false;
+    }
+    if (detection.overflows() || !this.fits(packet, nowSeconds)) return false;
+    const isRobust =
+      flow !== undefined && flow.queuedBytes >= Math.max(SAFE_PACKETS * packetBytes, shareBytes);
+    if (detection.chooses(bytes, isRobust) && !queue.mark(packet, nowSeconds)) return false;
+    (flow ?? this.flows.add(queue.packets.flow[packet])).queuedBytes += bytes;
+    detection.sample(queue.heldBytes + bytes);
+    this.held.push(packet);
+    return true;
+  }
+
+  dequeue(nowSeconds: number): PacketId {
+    const { heldBytes, packets } = this.queue;
+    const packet = this.held.shift();
+    const flow = this.flows.find(packets.flow[packet])!;
+    flow.queuedBytes -= packets.bytes[packet];
+    if (flow.queuedBytes === 0) {
+      flow.strikes = 0;
+      this.flows.release(flow);
+    }
+    this.detection.sample(heldBytes - packets.bytes[packet]);
+    if (this.flows.size === 0) this.detection.noteEmpty(nowSeconds);
+    return packet;
+  }
+
+  private isUnresponsive(flow: FredFlow, shareBytes: number): boolean {
+    const { averageBytes, minBytes, maxBytes } = this.detection;
+    return (
+      flow.queuedBytes >= minBytes ||
+      (averageBytes >= maxBytes && flow.queuedBytes > 2 * shareBytes) ||
+      (flow.queuedBytes >= shareBytes && flow.strikes > 1)
+    );
+  }
+}

@@ -1,0 +1,23 @@
+import { PacketList, type PacketId } from "../../packet-pool.js";
+import type { Policy, PolicySettings, QueueAccess } from "../policy.js";
+
+/** One list of packets under a fixed physical limit, for a policy that drops before the limit is reached. */
+export abstract class ActiveFifo implements Policy {
+  readonly bufferBytes: number;
+  protected readonly held: PacketList;
+
+  constructor(
+    protected readonly queue: QueueAccess,
+    settings: PolicySettings,
+  ) {
+    this.bufferBytes = settings.bufferBytes;
+    this.held = new PacketList(queue.packets);
+  }
+
+  abstract enqueue(packet: PacketId, nowSeconds: number): boolean;
+  abstract dequeue(nowSeconds: number): PacketId;
+
+  protected fits(packet: PacketId, nowSeconds: number): boolean {
+    return this.queue.backlogBytes(nowSeconds) + this.queue.packets.bytes[packet] <= this.bufferBytes;
+  }
+}

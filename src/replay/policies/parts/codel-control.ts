@@ -1,0 +1,63 @@
+import { NO_PACKET, type PacketId } from "../../packet-pool.js";
+import type { QueueAccess } from "../policy.js";
+
+// RFC 8289 §5.3.
+const TARGET_SECONDS = 0.005;
+const INTERVAL_SECONDS = 0.1;
+/** §5.5: congestion that returns within this time resumes at its last drop rate. */
+const MEMORY_SECONDS = 16 * INTERVAL_SECONDS;
+
+/** CoDel's estimator and control law for one list of packets (RFC 8289 §5). */
+export class CodelControl {
+  /** When the delay will have stayed above the target for an interval. */
+  private standingFromSeconds = Infinity;
+  private nextSignalSeconds = -Infinity;
+  private signals = 0;
+  private signalsAtEntry = 0;
+  private signalling = false;
+
+  constructor(
+    private readonly queue: QueueAccess,
+    private readonly takeHead: () => PacketId,
+  ) {}
+
+  /** The next packet to send, after any drops that are due. A packet that can be marked is sent instead. */
+  dequeue(nowSeconds: number): PacketId {
+    for (;;) {
+      const packet = this.takeHead();
+      if (!this.isStanding(packet, nowSeconds)) {
+        this.signalling = false;
+        return packet;
+      }
+      if (!this.signalling) this.startSignalling(nowSeconds);
+      else if (nowSeconds < this.nextSignalSeconds) return packet;
+      else this.signals++;
+      this.nextSignalSeconds += INTERVAL_SECONDS / Math.sqrt(this.signals);
+      if (this.queue.mark(packet, nowSeconds)) return packet;
+      this.queue.dropHeld(packet, nowSeconds);
+    }
+  }
+
+  private isStanding(packet: PacketId, nowSeconds: number): boolean {
+    const { heldBytes, link, packets } = this.queue;
+    // §4.1 and §4.4: never starve the link, judged by what all queues hold together.
+    if (
+      packet === NO_PACKET ||
+      nowSeconds - packets.arrivalSeconds[packet] < TARGET_SECONDS ||
+      heldBytes - packets.bytes[packet] <= link.packetBytes
+    ) {
+      this.standingFromSeconds = Infinity;
+    } else if (this.standingFromSeconds === Infinity) {
+      this.standingFromSeconds = nowSeconds + INTERVAL_SECONDS;
+    }
+    return nowSeconds >= this.standingFromSeconds;
+  }
+
+  private startSignalling(nowSeconds: number): void {
+    const lastEpisode = this.signals - this.signalsAtEntry;
+    this.signals = lastEpisode > 1 && nowSeconds - this.nextSignalSeconds < MEMORY_SECONDS ? lastEpisode : 1;
+    this.signalsAtEntry = this.signals;
+    this.nextSignalSeconds = nowSeconds;
+    this.signalling = true;
+  }
+}

@@ -1,0 +1,24 @@
+import type { PacketId } from "../packet-pool.js";
+import { ActiveFifo } from "./parts/active-fifo.js";
+import { EarlyDetection } from "./parts/early-detection.js";
+
+/** Floyd and Jacobson's Random Early Detection. Between the thresholds it marks where it can (RFC 3168 §5). */
+export class Red extends ActiveFifo {
+  private readonly detection = new EarlyDetection(this.queue, this.bufferBytes);
+
+  enqueue(packet: PacketId, nowSeconds: number): boolean {
+    const { detection, queue } = this;
+    if (queue.heldBytes > 0) detection.sample(queue.heldBytes);
+    else detection.sampleIdleTime(nowSeconds);
+    if (detection.overflows() || !this.fits(packet, nowSeconds)) return false;
+    if (detection.chooses(queue.packets.bytes[packet], true) && !queue.mark(packet, nowSeconds)) return false;
+    this.held.push(packet);
+    return true;
+  }
+
+  dequeue(nowSeconds: number): PacketId {
+    const packet = this.held.shift();
+    if (this.queue.heldBytes === this.queue.packets.bytes[packet]) this.detection.noteEmpty(nowSeconds);
+    return packet;
+  }
+}
