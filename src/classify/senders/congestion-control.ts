@@ -1,0 +1,105 @@
+import { CONGESTION_CONTROLS, type CongestionControlName } from "../measurement.js";
+import type { Epoch } from "./window-rounds.js";
+
+export type ByControl = Record<CongestionControlName, number>;
+
+function byControl(value: (name: CongestionControlName) => number): ByControl {
+  return { reno: value("reno"), cubic: value("cubic"), bbr: value("bbr") };
+}
+
+/** The share of its window that a sender keeps after a loss: RFC 5681 §3.1, RFC 9438 §4.6, and BBR, which restores it. */
+const KEPT_AT_LOSS: ByControl = { reno: 0.5, cubic: 0.7, bbr: 1 };
+/** How closely, as a share of the window. BBR's window follows its bandwidth estimate meanwhile. */
+const KEPT_SPREAD: ByControl = { reno: 0.04, cubic: 0.04, bbr: 0.12 };
+/** Below this, Reno and CUBIC both fall to two segments. */
+const MIN_TELLING_WINDOW = 4;
+/** The share of recoveries that fit no rule, such as those that are undone or that hide a second loss. */
+const ODD_RECOVERIES = 0.1;
+
+/**
+ * How a window changes from one round trip without loss to the next. Reno adds one segment. CUBIC adds about half a
+ * segment, none on its plateau and many beyond it, RFC 9438 §4.2 and §4.3. Only BBR's ever shrinks.
+ */
+const ROUND_CHANGE = {
+  shrinks: { reno: 0.02, cubic: 0.02, bbr: 0.25 },
+  stays: { reno: 0.13, cubic: 0.42, bbr: 0.35 },
+  addsOne: { reno: 0.78, cubic: 0.42, bbr: 0.1 },
+  addsMore: { reno: 0.07, cubic: 0.14, bbr: 0.3 },
+} satisfies Record<string, ByControl>;
+/** A window is known to within this share, since ACKs of one timestamp cannot be told apart. */
+const WINDOW_ERROR = 0.02;
+/** Slow start is alike in all three. */
+const SLOW_START_GROWTH = 1.5;
+
+/** Most senders run CUBIC, the default of Linux, Windows and Apple's systems. In flows' worth of evidence. */
+export const DEFAULT_MIX: ByControl = { reno: 0.2, cubic: 1, bbr: 0.2 };
+const POOLING_PASSES = 12;
+
+function lossLikelihood(name: CongestionControlName, before: number, after: number): number {
+  const expected = Math.max(2, Math.floor(KEPT_AT_LOSS[name] * before) + 0.2);
+  const spread = 0.4 + KEPT_SPREAD[name] * before;
+  const fit = Math.exp(-0.5 * ((after - expected) / spread) ** 2) / (spread * Math.sqrt(2 * Math.PI));
+  return (1 - ODD_RECOVERIES) * fit + ODD_RECOVERIES / before;
+}
+
+/** Null where the change tells nothing. */
+function roundChange(before: number, after: number): ByControl | null {
+  const error = Math.max(0.5, WINDOW_ERROR * before);
+  if (after < before - error) return ROUND_CHANGE.shrinks;
+  if (after >= SLOW_START_GROWTH * before && after > before + 1.5) return null;
+  if (after > before + 1 + error) return ROUND_CHANGE.addsMore;
+  if (error > 1) return null;
+  return after > before + 0.5 ? ROUND_CHANGE.addsOne : ROUND_CHANGE.stays;
+}
+
+/** The log-likelihood of a congestion-limited flow's windows under each control. */
+export function windowEvidence(epochs: readonly Epoch[]): ByControl {
+  const losses = epochs.filter((epoch) => epoch.windowAtLoss >= MIN_TELLING_WINDOW);
+  // An epoch's last round is cut short by the loss.
+  const changes = epochs
+    .flatMap(({ windows }) =>
+      windows.slice(1, -1).map((window, round) => roundChange(windows[round], window)),
+    )
+    .filter((change) => change !== null);
+  // Rounds repeat one another's errors, so their weight grows only with the root of their number.
+  const roundWeight = Math.min(0.5, 2 / Math.sqrt(changes.length));
+  return byControl((name) => {
+    let evidence = 0;
+    for (const loss of losses)
+      evidence += Math.log(lossLikelihood(name, loss.windowAtLoss, loss.firstWindow));
+    for (const change of changes) evidence += roundWeight * Math.log(change[name]);
+    return evidence;
+  });
+}
+
+function posterior(evidence: ByControl, mix: ByControl): ByControl {
+  const best = Math.max(evidence.reno, evidence.cubic, evidence.bbr);
+  const odds = byControl((name) => mix[name] * Math.exp(evidence[name] - best));
+  return byControl((name) => odds[name] / (odds.reno + odds.cubic + odds.bbr));
+}
+
+/** How many of the flows run each control, on top of a prior count, by expectation-maximization. */
+export function mixOf(evidence: readonly ByControl[], prior: ByControl): ByControl {
+  const telling = evidence.filter(({ reno, cubic, bbr }) => reno !== cubic || cubic !== bbr);
+  let mix = prior;
+  for (let pass = 0; pass < POOLING_PASSES; pass++) {
+    const counts = { ...prior };
+    for (const flow of telling) {
+      const shares = posterior(flow, mix);
+      for (const name of CONGESTION_CONTROLS) counts[name] += shares[name];
+    }
+    mix = counts;
+  }
+  return mix;
+}
+
+/** The likeliest control of a flow among others of the given mix. */
+export function likeliestControl(evidence: ByControl, mix: ByControl): CongestionControlName {
+  const shares = posterior(evidence, mix);
+  return CONGESTION_CONTROLS.reduce((best, name) => (shares[name] > shares[best] ? name : best));
+}
+
+/** Whether the flow's own behaviour favours that control over each other by 7 to 1. */
+export function isEvident(evidence: ByControl, control: CongestionControlName): boolean {
+  return CONGESTION_CONTROLS.every((name) => name === control || evidence[control] - evidence[name] >= 2);
+}

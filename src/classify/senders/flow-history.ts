@@ -1,0 +1,170 @@
+import { TcpFlag } from "../../pcap/packet.js";
+import type { PacketLog } from "./packet-log.js";
+
+/** A flow's packets with payload. Bytes count from the SYN or the first one seen, and do not wrap. */
+export interface Segments {
+  /** When each reached the queue. */
+  arrivalSeconds: number[];
+  startByte: number[];
+  endByte: number[];
+  isRetransmission: boolean[];
+  /** The sender's timestamp clock since the first segment; NaN without the option. */
+  senderTicks: number[];
+  /** The last of the ACKs that had reached the sender when it sent the segment, or -1. */
+  lastAck: number[];
+}
+
+export interface Acks {
+  /** When each passed the tap. */
+  timeSeconds: number[];
+  ackedByte: number[];
+  /** It holds a SACK block or an ECN echo, or it is a duplicate. */
+  signalsCongestion: boolean[];
+}
+
+export interface FlowPath {
+  /** The payload and the frame of a full segment. */
+  segmentBytes: number;
+  frameBytes: number;
+  /** The propagation RTT, and its part between the sender and the tap. */
+  rttSeconds: number;
+  senderSideRttSeconds: number;
+}
+
+/** What the tap saw of one sender in the stretch. A flow that is not TCP has segments that follow on, and no ACKs. */
+export interface FlowHistory extends FlowPath {
+  segments: Segments;
+  acks: Acks;
+  /** The highest byte sent. */
+  sentBytes: number;
+  /** When its first SYN or SYN-ACK reached the queue. */
+  openSeconds: number | null;
+  /** How the connection ended within the stretch. */
+  ending: "finished" | "reset" | null;
+}
+
+export interface HistorySource {
+  log: PacketLog;
+  sent: Int32Array;
+  received: Int32Array;
+  arrivalSecondsOf(index: number): number;
+  path: FlowPath;
+}
+
+/** The distance from a 32-bit number to a later or earlier one, RFC 1982 §3.2. */
+function serialDistance(from: number, to: number): number {
+  return (to - from) | 0;
+}
+
+function readSegments(source: HistorySource, packets: Int32Array, firstSequence: number): Segments {
+  const { log } = source;
+  const segments: Segments = {
+    arrivalSeconds: [],
+    startByte: [],
+    endByte: [],
+    isRetransmission: [],
+    senderTicks: [],
+    lastAck: [],
+  };
+  const first = packets[0];
+  let highestByte = 0;
+  for (const index of packets) {
+    const ahead = log.isTcp(index) ? serialDistance(firstSequence + highestByte, log.sequence(index)) : 0;
+    const endByte = highestByte + ahead + log.payloadBytes(index);
+    segments.arrivalSeconds.push(source.arrivalSecondsOf(index));
+    segments.startByte.push(highestByte + ahead);
+    segments.endByte.push(endByte);
+    segments.isRetransmission.push(endByte <= highestByte);
+    segments.senderTicks.push(
+      log.hasTimestamp(index) ? serialDistance(log.timestampValue(first), log.timestampValue(index)) : NaN,
+    );
+    highestByte = Math.max(highestByte, endByte);
+  }
+  return segments;
+}
+
+function readAcks(log: PacketLog, packets: Int32Array, firstSequence: number): Acks {
+  const acks: Acks = { timeSeconds: [], ackedByte: [], signalsCongestion: [] };
+  let ackedByte = 0;
+  let repeats = 0;
+  packets.forEach((index, position) => {
+    const ahead = serialDistance(firstSequence + ackedByte, log.acknowledgment(index));
+    const flags = log.tcpFlags(index);
+    if (ahead > 0 || position === 0) [ackedByte, repeats] = [ackedByte + ahead, 0];
+    else if (log.payloadBytes(index) === 0) repeats++;
+    const echoesMark = (flags & (TcpFlag.ECE | TcpFlag.SYN)) === TcpFlag.ECE;
+    acks.timeSeconds.push(log.timeSeconds(index));
+    acks.ackedByte.push(ackedByte);
+    // One repeat is as likely to be a window update.
+    acks.signalsCongestion.push(log.reportsHole(index) || echoesMark || repeats > 1);
+  });
+  return acks;
+}
+
+/**
+ * A segment echoes the timestamp of the last ACK that its sender had, RFC 7323 §4.3. Among ACKs of one timestamp, and
+ * without the option, the sender's half of the RTT decides.
+ */
+function matchAcks(
+  source: HistorySource,
+  segments: Segments,
+  data: Int32Array,
+  ackPackets: Int32Array,
+): void {
+  const { log } = source;
+  let last = -1;
+  data.forEach((index, segment) => {
+    const seenBySeconds = segments.arrivalSeconds[segment] - source.path.senderSideRttSeconds;
+    for (; last + 1 < ackPackets.length && ackPackets[last + 1] < index; last++) {
+      const next = ackPackets[last + 1];
+      const isInTime = log.timeSeconds(next) <= seenBySeconds;
+      if (!log.hasTimestamp(index) || !log.hasTimestamp(next)) {
+        if (isInTime) continue;
+        break;
+      }
+      const echoAhead = serialDistance(log.timestampValue(next), log.timestampEcho(index));
+      const isSameTick = last >= 0 && log.timestampValue(ackPackets[last]) === log.timestampValue(next);
+      if (echoAhead < 0 || (echoAhead === 0 && isSameTick && !isInTime)) break;
+    }
+    segments.lastAck.push(last);
+  });
+}
+
+function endingOf({ log, sent, received }: HistorySource): FlowHistory["ending"] {
+  const has = (packets: Int32Array, flag: number): boolean =>
+    packets.some((index) => log.tcpFlags(index) & flag);
+  if (has(sent, TcpFlag.FIN)) return "finished";
+  return has(sent, TcpFlag.RST) || has(received, TcpFlag.RST) ? "reset" : null;
+}
+
+/** Null for a flow that sends no payload. */
+export function readHistory(source: HistorySource): FlowHistory | null {
+  const { log, sent, received } = source;
+  const data = sent.filter((index) => log.payloadBytes(index) > 0);
+  if (data.length === 0) return null;
+  const ackPackets = received.filter(
+    (index) => (log.tcpFlags(index) & (TcpFlag.ACK | TcpFlag.RST)) === TcpFlag.ACK,
+  );
+  const opens = (log.tcpFlags(sent[0]) & TcpFlag.SYN) !== 0;
+  const firstSequence = opens ? log.sequence(sent[0]) + 1 : log.sequence(data[0]);
+  const segments = readSegments(source, data, firstSequence);
+  matchAcks(source, segments, data, ackPackets);
+  return {
+    segments,
+    acks: readAcks(log, ackPackets, firstSequence),
+    ...source.path,
+    sentBytes: segments.endByte.reduce((highest, byte) => Math.max(highest, byte)),
+    openSeconds: opens ? source.arrivalSecondsOf(sent[0]) : null,
+    ending: endingOf(source),
+  };
+}
+
+/** The bytes sent and not acknowledged once a segment had left; NaN before the first ACK. */
+export function flightBytes({ segments, acks }: FlowHistory, segment: number): number {
+  const ack = segments.lastAck[segment];
+  return ack < 0 ? NaN : segments.endByte[segment] - acks.ackedByte[ack];
+}
+
+export function isFullSegment({ segments, segmentBytes }: FlowHistory, segment: number): boolean {
+  return segments.endByte[segment] - segments.startByte[segment] >= segmentBytes;
+}

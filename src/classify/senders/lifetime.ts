@@ -1,0 +1,35 @@
+import type { FlowHistory } from "./flow-history.js";
+import type { TimeRange } from "./stretch-recorder.js";
+import type { Writes } from "./writes.js";
+
+/** A busy sender may be silent this long, through a few timeouts in a row. */
+const MAX_STALL_SECONDS = 3;
+
+/** Whether a flow whose opening is not in the stretch was sending when the stretch began, rather than idle. */
+export function wasRunning({ openSeconds, segments }: FlowHistory, { fromSeconds }: TimeRange): boolean {
+  return openSeconds === null && segments.arrivalSeconds[0] - fromSeconds < MAX_STALL_SECONDS;
+}
+
+/**
+ * - `outlasts`: it still had data to send when the stretch ended.
+ * - `complete`: it sent an object of a fixed size, which takes longer or shorter under another buffer.
+ * - `cut-off`: it was stopped at a time, such as a speed test or a cancelled download.
+ */
+export type Fate = "outlasts" | "complete" | "cut-off";
+
+/** An object's size is hardly ever a whole number of segments, so a flow that ends on a full one was cut off. */
+export function fateOf(history: FlowHistory, writes: Writes, { toSeconds }: TimeRange): Fate {
+  const { ending, segments, acks, sentBytes } = history;
+  if (ending === "finished") return writes.endsPartial ? "complete" : "cut-off";
+  const isAcknowledged = acks.ackedByte.at(-1)! >= sentBytes;
+  if (writes.endsPartial && isAcknowledged) return "complete";
+  if (ending === "reset") return "cut-off";
+  if (toSeconds - segments.arrivalSeconds.at(-1)! < MAX_STALL_SECONDS) return "outlasts";
+  if (acks.ackedByte.length > 0 && !isAcknowledged) return "outlasts";
+  return writes.endsPartial ? "complete" : "cut-off";
+}
+
+/** When the last new byte reached the queue. */
+export function lastNewDataSeconds({ segments }: FlowHistory): number {
+  return segments.arrivalSeconds[segments.isRetransmission.lastIndexOf(false)];
+}

@@ -1,0 +1,47 @@
+import { median, quantile } from "../../units/statistics.js";
+import type { FlowHistory } from "./flow-history.js";
+import type { Epoch } from "./window-rounds.js";
+
+/** Long enough to even out delayed ACKs, and short enough to fit between two losses. */
+const SPAN_SEGMENTS = 6;
+const MIN_BUFFER_FRAMES = 2;
+/** A hop that is a flow's bottleneck is busy most of the time. Faster spans are bursts through a shared or lossy one. */
+const MIN_BUSY_SHARE = 0.7;
+
+/** The rates, in segments a second, at which runs of ACKs with no loss among them came back. */
+function deliveryRates({ acks, segmentBytes }: FlowHistory): number[] {
+  const rates: number[] = [];
+  for (let first = 0, ack = 0; ack < acks.ackedByte.length; ack++) {
+    if (acks.signalsCongestion[ack]) first = ack + 1;
+    if (first >= ack) continue;
+    const segments = (acks.ackedByte[ack] - acks.ackedByte[first]) / segmentBytes;
+    if (segments < SPAN_SEGMENTS) continue;
+    rates.push(segments / (acks.timeSeconds[ack] - acks.timeSeconds[first]));
+    first++;
+  }
+  return rates;
+}
+
+/**
+ * The slower hop that limits a flow elsewhere. Its rate is that at which it delivers while busy. Its buffer is what the
+ * window holds at a loss beyond what the path does, which includes the wait in this link's queue.
+ */
+export function remoteHopOf(
+  history: FlowHistory,
+  epochs: readonly Epoch[],
+  queueDelaySeconds: number,
+): { bitsPerSecond: number; bufferBytes: number } {
+  const { segments, segmentBytes, frameBytes, rttSeconds, sentBytes } = history;
+  const seconds = Math.max(rttSeconds, segments.arrivalSeconds.at(-1)! - segments.arrivalSeconds[0]);
+  const meanRate = Math.max(1, sentBytes / segmentBytes) / seconds;
+  const busyRate = median(deliveryRates(history));
+  const rate = busyRate > meanRate ? Math.min(busyRate, meanRate / MIN_BUSY_SHARE) : meanRate;
+
+  const pathSegments = rate * (rttSeconds + queueDelaySeconds);
+  const atLoss = epochs.map((epoch) => epoch.windowAtLoss).filter((window) => window > 0);
+  const heldSegments = atLoss.length > 0 ? quantile(atLoss, 0.5) - 1 - pathSegments : pathSegments;
+  return {
+    bitsPerSecond: rate * frameBytes * 8,
+    bufferBytes: Math.max(MIN_BUFFER_FRAMES, Math.round(heldSegments)) * frameBytes,
+  };
+}

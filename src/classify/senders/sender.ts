@@ -1,0 +1,100 @@
+import { mean } from "../../units/statistics.js";
+import type { Flow, FlowClass } from "../measurement.js";
+import type { FlowDetail, Observation } from "../observation.js";
+import { accessRateOf } from "./access-rate.js";
+import { segmentsPerAckOf } from "./ack-habit.js";
+import { windowEvidence, type ByControl } from "./congestion-control.js";
+import { readHistory, type FlowHistory, type FlowPath } from "./flow-history.js";
+import { fateOf, lastNewDataSeconds, wasRunning, type Fate } from "./lifetime.js";
+import { openingEvidence } from "./opening-pace.js";
+import { remoteHopOf } from "./remote-hop.js";
+import type { Stretch } from "./stretch.js";
+import { bindingWindowBytes, heldWindowBytes } from "./window-limit.js";
+import { epochsOf } from "./window-rounds.js";
+import { thinkSecondsOf, writesOf, type Writes } from "./writes.js";
+
+/** What the stretch shows of one reacting flow. Times are those of arrival at the queue; null is what it cannot show. */
+export interface Sender extends FlowPath {
+  class: FlowClass;
+  openSeconds: number | null;
+  wasRunning: boolean;
+  thinkSeconds: number;
+  writes: Writes;
+  fate: Fate;
+  lastNewDataSeconds: number;
+  controlEvidence: ByControl;
+  accessBitsPerSecond: number | null;
+  segmentsPerAck: number | null;
+  windowBytes: number | null;
+  remoteHop: { bitsPerSecond: number; bufferBytes: number } | null;
+  trafficClass: number;
+}
+
+export interface SenderSource {
+  observation: Observation;
+  stretch: Stretch;
+  capacityBitsPerSecond: number;
+  /** When the packet at an index of the log reached the queue. */
+  arrivalSecondsOf(index: number): number;
+}
+
+/** The packets without payload that any connection sends: SYN, ACK, FIN and the last ACK, and some of them again. */
+const CONTROL_PACKETS = 8;
+
+/** Congestion control sets the rate of these. */
+export function isCongestionLimited(flowClass: FlowClass): boolean {
+  return flowClass === "lbp" || flowClass === "rbp";
+}
+
+/** A stream that is mostly ACKs follows the data in the other direction, not this queue. */
+function isMostlyAcks(history: FlowHistory, packets: number): boolean {
+  return packets > 2 * history.segments.endByte.length + CONTROL_PACKETS;
+}
+
+/** Null for a flow that does not react to this queue, and so is replayed as recorded. */
+export function inferSender(
+  source: SenderSource,
+  flow: Flow,
+  detail: FlowDetail,
+  path: FlowPath,
+): Sender | null {
+  if (flow.class === "non-tcp") return null;
+  const { observation, stretch, arrivalSecondsOf } = source;
+  const { log } = stretch;
+  const sent = stretch.packetsOf(detail.id);
+  const history = readHistory({
+    log,
+    sent,
+    received: stretch.packetsOf(detail.id ^ 1),
+    arrivalSecondsOf,
+    path,
+  });
+  if (history === null || isMostlyAcks(history, sent.length)) return null;
+
+  const isLong = flow.class !== "short";
+  const epochs = isLong ? epochsOf(history) : [];
+  const waitSeconds = isLong
+    ? mean(Array.from(sent, (index) => observation.queueDelayAt(log.timeSeconds(index))))
+    : 0;
+  const writes = writesOf(history, flow.class, path.rttSeconds + waitSeconds);
+  const showsArrivals = observation.measurement.link.tap !== "egress" && flow.class !== "rbp";
+  return {
+    ...path,
+    class: flow.class,
+    openSeconds: history.openSeconds,
+    wasRunning: isLong && wasRunning(history, stretch),
+    thinkSeconds: thinkSecondsOf(history),
+    writes,
+    fate: fateOf(history, writes, stretch),
+    lastNewDataSeconds: lastNewDataSeconds(history),
+    controlEvidence: isCongestionLimited(flow.class) ? windowEvidence(epochs) : openingEvidence(history),
+    accessBitsPerSecond: showsArrivals ? accessRateOf(history, source.capacityBitsPerSecond) : null,
+    segmentsPerAck: segmentsPerAckOf(history),
+    windowBytes:
+      flow.class === "window-limited"
+        ? (heldWindowBytes(history, epochs) ?? detail.receiveWindowBytes)
+        : bindingWindowBytes(history, epochs, detail.receiveWindowBytes),
+    remoteHop: flow.class === "rbp" ? remoteHopOf(history, epochs, waitSeconds) : null,
+    trafficClass: log.trafficClass(sent[0]),
+  };
+}

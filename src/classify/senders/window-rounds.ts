@@ -1,0 +1,57 @@
+import { flightBytes, type FlowHistory } from "./flow-history.js";
+
+/** A run of round trips with no sign of congestion. Windows count full segments. */
+export interface Epoch {
+  /** The most in flight in each round trip. */
+  windows: number[];
+  /** The window that the first ACK of the epoch left the sender with. */
+  firstWindow: number;
+  /** The window in which the loss before it was found; NaN unless one fast recovery lies between. */
+  windowAtLoss: number;
+}
+
+/** The shortest retransmission timeout in use, which is Linux's. */
+const MIN_TIMEOUT_SECONDS = 0.2;
+
+/** Cuts a flow at its recoveries, in which the flight says nothing of the congestion window. */
+export function epochsOf(history: FlowHistory): Epoch[] {
+  const { segments, acks, segmentBytes } = history;
+  const epochs: Epoch[] = [];
+  let epoch: Epoch | null = null;
+  let firstAck = -1;
+  let highestByte = 0;
+  let roundEndByte = 0;
+  let recoveryEndByte = -Infinity;
+  let lastWindow = NaN;
+
+  segments.lastAck.forEach((ack, segment) => {
+    const ackedByte = ack < 0 ? -Infinity : acks.ackedByte[ack];
+    if (segments.isRetransmission[segment]) {
+      const silenceSeconds = segments.arrivalSeconds[segment] - segments.arrivalSeconds[segment - 1];
+      const isTimeout = silenceSeconds > MIN_TIMEOUT_SECONDS && ack === segments.lastAck[segment - 1];
+      const isNewLoss = segments.startByte[segment] >= recoveryEndByte;
+      if (isTimeout || (isNewLoss && epoch === null)) lastWindow = NaN;
+      if (isNewLoss) recoveryEndByte = highestByte;
+      epoch = null;
+      return;
+    }
+    highestByte = segments.endByte[segment];
+    if (ack < 0 || acks.signalsCongestion[ack] || ackedByte < recoveryEndByte) return;
+
+    const window = flightBytes(history, segment) / segmentBytes;
+    if (epoch === null) {
+      epoch = { windows: [], firstWindow: window, windowAtLoss: lastWindow };
+      epochs.push(epoch);
+      [firstAck, roundEndByte] = [ack, -Infinity];
+    }
+    if (ack === firstAck) epoch.firstWindow = window;
+    if (ackedByte >= roundEndByte) {
+      epoch.windows.push(0);
+      roundEndByte = highestByte;
+    }
+    const round = epoch.windows.length - 1;
+    epoch.windows[round] = Math.max(epoch.windows[round], window);
+    lastWindow = window;
+  });
+  return epochs;
+}

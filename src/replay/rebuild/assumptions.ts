@@ -1,0 +1,73 @@
+import type { Flow } from "../../classify/measurement.js";
+import { isEvident } from "../../classify/senders/congestion-control.js";
+import { DEFAULT_RTT_SECONDS } from "../../classify/senders/paths.js";
+import type { Sender } from "../../classify/senders/sender.js";
+import type { Stretch } from "../../classify/senders/stretch.js";
+import type { Warning } from "../../units/errors.js";
+import { formatCount, formatCountOf, formatDuration, formatShare } from "../../units/format.js";
+import { sum } from "../../units/statistics.js";
+import type { TcpFlow } from "../workload.js";
+
+/** An assumption about less of the traffic than this does not move the result. */
+const NOTABLE_SHARE = 0.1;
+
+export interface RebuiltSender {
+  measured: Flow;
+  sender: Sender;
+  flow: TcpFlow;
+}
+
+interface Assumption {
+  code: string;
+  isMadeOf(rebuilt: RebuiltSender): boolean;
+  /** `flows` is such as `3 flows, with 20% of the bytes`. */
+  message(flows: string): string;
+}
+
+function assumptionsFor(isControlGiven: boolean, hasLenders: boolean): Assumption[] {
+  return [
+    {
+      code: "congestion-control-assumed",
+      isMadeOf: ({ sender, flow }) =>
+        !isControlGiven && flow.class === "lbp" && !isEvident(sender.controlEvidence, flow.congestionControl),
+      message: (flows) =>
+        `The congestion control does not show for ${flows}. The replay uses the likeliest given the link's other ` +
+        "flows, and else CUBIC. Set it with --congestion-control.",
+    },
+    {
+      code: "rtt-assumed",
+      isMadeOf: ({ measured }) => measured.baseRttSeconds === null,
+      message: (flows) =>
+        `No RTT could be measured for ${flows}. The replay uses ` +
+        (hasLenders
+          ? "those of the other flows."
+          : `${formatDuration(DEFAULT_RTT_SECONDS)}. Capture both directions.`),
+    },
+    {
+      code: "quic-replayed-as-tcp",
+      isMadeOf: ({ measured }) => measured.protocol === "quic",
+      message: (flows) => `QUIC hides its ACKs and losses, so the replay uses TCP senders for ${flows}.`,
+    },
+  ];
+}
+
+/** Says what the replay takes for granted about a notable part of the traffic. */
+export function senderWarnings(
+  senders: readonly RebuiltSender[],
+  context: { totalBytes: number; isControlGiven: boolean; hasLenders: boolean },
+): Warning[] {
+  return assumptionsFor(context.isControlGiven, context.hasLenders).flatMap(({ code, isMadeOf, message }) => {
+    const affected = senders.filter(isMadeOf);
+    const share = sum(affected.map(({ measured }) => measured.wireBytes)) / context.totalBytes;
+    const flows = `${formatCountOf(affected.length, "flow")}, with ${formatShare(share)} of the bytes`;
+    return share >= NOTABLE_SHARE ? [{ code, message: message(flows) }] : [];
+  });
+}
+
+export function stretchWarnings({ isWhole, forward, fromSeconds, toSeconds }: Stretch): Warning[] {
+  if (isWhole) return [];
+  const message =
+    `The replay covers a part of the capture: ${formatCount(forward.length)} packets in the ` +
+    `${formatDuration(toSeconds - fromSeconds)} from ${formatDuration(fromSeconds)} on.`;
+  return [{ code: "partial-replay", message }];
+}

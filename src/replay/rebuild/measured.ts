@@ -1,0 +1,34 @@
+import type { Observation } from "../../classify/observation.js";
+import type { Stretch } from "../../classify/senders/stretch.js";
+import type { ReplayLink } from "../workload.js";
+import { dropsIn } from "./arrivals.js";
+
+/** What the capture shows of the replayed stretch, to check the replay against. */
+export interface Measured {
+  utilization: number | null;
+  lossRate: number | null;
+  meanQueueDelaySeconds: number | null;
+}
+
+export function measureStretch(observation: Observation, stretch: Stretch, link: ReplayLink): Measured {
+  const { utilization, lossRate, meanQueueDelaySeconds, tap } = observation.measurement.link;
+  const { log, forward } = stretch;
+  if (stretch.isWhole) return { utilization, lossRate, meanQueueDelaySeconds };
+  if (forward.length === 0) return { utilization: null, lossRate: null, meanQueueDelaySeconds: null };
+
+  let bytes = 0;
+  let waitSeconds = 0;
+  for (const index of forward) {
+    bytes += log.wireBytes(index) + link.frameOverheadBytes;
+    waitSeconds += observation.queueDelayAt(log.timeSeconds(index));
+  }
+  const drops = dropsIn(observation, stretch).length;
+  const unseenDrops = tap === "egress" ? drops : 0;
+  const sentBytes = Math.max(0, bytes - (drops - unseenDrops) * (link.packetBytes + link.frameOverheadBytes));
+  const capacityBytes = (link.capacityBitsPerSecond / 8) * (stretch.toSeconds - stretch.fromSeconds);
+  return {
+    utilization: utilization === null ? null : Math.min(1, sentBytes / capacityBytes),
+    lossRate: lossRate === null ? null : drops / (forward.length + unseenDrops),
+    meanQueueDelaySeconds: meanQueueDelaySeconds === null ? null : waitSeconds / forward.length,
+  };
+}

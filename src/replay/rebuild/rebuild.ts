@@ -1,0 +1,110 @@
+import type { CongestionControlName, Flow } from "../../classify/measurement.js";
+import type { Observation } from "../../classify/observation.js";
+import { Paths } from "../../classify/senders/paths.js";
+import { inferSender } from "../../classify/senders/sender.js";
+import type { StretchRecorder } from "../../classify/senders/stretch-recorder.js";
+import { chooseStretch, type Stretch, type StretchLimits } from "../../classify/senders/stretch.js";
+import { UsageError, type Warning } from "../../units/errors.js";
+import { sum } from "../../units/statistics.js";
+import type { Arrivals, RecordedFlow, ReplayLink, Workload, WorkloadFlow } from "../workload.js";
+import { arrivalTimes, pickArrivals, rebuildArrivals } from "./arrivals.js";
+import { senderWarnings, stretchWarnings } from "./assumptions.js";
+import { measureStretch, type Measured } from "./measured.js";
+import { tcpFlowsOf } from "./tcp-flows.js";
+
+export interface RebuildOptions extends StretchLimits {
+  /** For every reacting flow, in place of the inferred one. */
+  congestionControl?: CongestionControlName;
+}
+
+export interface Rebuilt {
+  /** Senders that react, and the unresponsive traffic as recorded. */
+  closed: Workload;
+  /** The same flows in the same order, all as recorded. */
+  open: Workload;
+  /** The workloads cover all of the capture. */
+  whole: boolean;
+  measured: Measured;
+  /** Of the long flows that were rebuilt, by their row in the measurement. */
+  congestionControlByRow: Map<number, CongestionControlName>;
+  warnings: Warning[];
+}
+
+function replayLinkOf({ measurement }: Observation): ReplayLink {
+  const { capacityBitsPerSecond, frameOverheadBytes, packetBytes } = measurement.link;
+  if (capacityBitsPerSecond === null) throw new UsageError("A replay needs the link's capacity.");
+  return { capacityBitsPerSecond, frameOverheadBytes, packetBytes };
+}
+
+function recordedFlowsOf(observation: Observation, stretch: Stretch, flows: readonly Flow[]): RecordedFlow[] {
+  const hostPairs = new Map<string, number>();
+  return flows.map((flow, index) => {
+    const pair = `${flow.src} ${flow.dst}`;
+    if (!hostPairs.has(pair)) hostPairs.set(pair, hostPairs.size);
+    const firstPacket = stretch.packetsOf(observation.detailOf(stretch.rows[index]).id)[0];
+    const trafficClass = stretch.log.trafficClass(firstPacket);
+    return { kind: "recorded", class: flow.class, hostPair: hostPairs.get(pair), trafficClass };
+  });
+}
+
+function unresponsiveArrivals(arrivals: Arrivals, flows: readonly WorkloadFlow[]): Arrivals {
+  const positions: number[] = [];
+  arrivals.flow.forEach((flow, position) => {
+    if (flows[flow].kind === "recorded") positions.push(position);
+  });
+  return pickArrivals(arrivals, positions);
+}
+
+/** Turns what `observe` measured and `recorder` logged into traffic to replay. The link's capacity must be known. */
+export function rebuildWorkloads(
+  observation: Observation,
+  recorder: StretchRecorder,
+  options: RebuildOptions = {},
+): Rebuilt {
+  const { congestionControl } = options;
+  const link = replayLinkOf(observation);
+  const stretch = chooseStretch(observation, recorder, options);
+  const measuredFlows = stretch.rows.map((row) => observation.measurement.flows[row]);
+  const arrivalSecondsOf = arrivalTimes(observation, stretch, link);
+  const arrivals = rebuildArrivals(observation, stretch, arrivalSecondsOf);
+  const recordedFlows = recordedFlowsOf(observation, stretch, measuredFlows);
+
+  const paths = new Paths(measuredFlows, link.packetBytes);
+  const source = {
+    observation,
+    stretch,
+    capacityBitsPerSecond: link.capacityBitsPerSecond,
+    arrivalSecondsOf,
+  };
+  const senders = stretch.rows.flatMap((row, index) => {
+    const [measured, detail] = [measuredFlows[index], observation.detailOf(row)];
+    const sender = inferSender(source, measured, detail, paths.pathOf(measured, detail));
+    return sender ? [{ row, index, measured, sender }] : [];
+  });
+  const tcpFlows = tcpFlowsOf(senders, { observation, stretch, link, congestionControl });
+
+  const flows: WorkloadFlow[] = [...recordedFlows];
+  const congestionControlByRow = new Map<number, CongestionControlName>();
+  const rebuiltSenders = senders.map(({ row, index, measured, sender }, position) => {
+    const flow = tcpFlows[position];
+    flow.hostPair = recordedFlows[index].hostPair;
+    flows[index] = flow;
+    if (flow.class !== "short") congestionControlByRow.set(row, flow.congestionControl);
+    return { measured, sender, flow };
+  });
+
+  const { fromSeconds, toSeconds } = stretch;
+  const totalBytes = sum(measuredFlows.map((flow) => flow.wireBytes));
+  const isControlGiven = congestionControl !== undefined;
+  return {
+    closed: { link, flows, recorded: unresponsiveArrivals(arrivals, flows), fromSeconds, toSeconds },
+    open: { link, flows: recordedFlows, recorded: arrivals, fromSeconds, toSeconds },
+    whole: stretch.isWhole,
+    measured: measureStretch(observation, stretch, link),
+    congestionControlByRow,
+    warnings: [
+      ...stretchWarnings(stretch),
+      ...senderWarnings(rebuiltSenders, { totalBytes, isControlGiven, hasLenders: paths.hasLenders }),
+    ],
+  };
+}

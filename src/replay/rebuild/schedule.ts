@@ -1,0 +1,68 @@
+import type { Sender } from "../../classify/senders/sender.js";
+import type { TimeRange } from "../../classify/senders/stretch-recorder.js";
+import { clamp, median } from "../../units/statistics.js";
+import type { Demand, TcpFlow } from "../workload.js";
+
+type Schedule = Pick<TcpFlow, "startSeconds" | "stopSeconds" | "demand">;
+
+/** Enough round trips for slow start's overshoot to pass and for the flows to find their shares. */
+const WARM_UP_RTTS = 100;
+const MIN_WARM_UP_RTTS = 20;
+const MAX_WARM_UP_SECONDS = 10;
+/** Running flows start over this share of the warm-up, since they did not start together. */
+const STAGGER_SHARE = 0.25;
+const GOLDEN_RATIO = (Math.sqrt(5) - 1) / 2;
+
+/** One endless or long write, so the network alone sets its pace. */
+function isBulk(sender: Sender): boolean {
+  return sender.class !== "short" && sender.class !== "app-limited" && sender.writes.bytes.length === 1;
+}
+
+/** How long before the stretch the running flows start. It costs little more than the stretch itself, if it can. */
+export function warmUpSecondsOf(
+  senders: readonly Sender[],
+  stretch: TimeRange,
+  queueDelaySeconds: number,
+): number {
+  const rtts = senders
+    .filter((sender) => sender.wasRunning && isBulk(sender))
+    .map((sender) => sender.rttSeconds);
+  if (rtts.length === 0) return 0;
+  const rttSeconds = median(rtts) + queueDelaySeconds;
+  const seconds = clamp(
+    stretch.toSeconds - stretch.fromSeconds,
+    MIN_WARM_UP_RTTS * rttSeconds,
+    WARM_UP_RTTS * rttSeconds,
+  );
+  return Math.min(seconds, MAX_WARM_UP_SECONDS);
+}
+
+function demandOf(sender: Sender): Demand {
+  const { writes, thinkSeconds, fate } = sender;
+  if (isBulk(sender) && thinkSeconds === 0 && (fate !== "complete" || sender.wasRunning))
+    return { kind: "unlimited" };
+
+  const bytes = [...writes.bytes];
+  if (isBulk(sender) && fate !== "complete") bytes[0] = Number.MAX_SAFE_INTEGER;
+  // The best guess for the unseen rest of a write is as much again.
+  else if (fate === "outlasts" && !writes.endsPartial) bytes[bytes.length - 1] *= 2;
+  if (bytes.length === 1 && thinkSeconds === 0) return { kind: "transfer", bytes: bytes[0] };
+  const atSeconds = writes.arrivalSeconds.map((time) => thinkSeconds + time - writes.arrivalSeconds[0]);
+  return { kind: "scheduled", atSeconds, bytes };
+}
+
+/** When a sender starts and stops, and what it has to send. `position` spreads the starts of running flows evenly. */
+export function scheduleOf(sender: Sender, warmUp: TimeRange, position: number): Schedule {
+  const toQueueSeconds = sender.senderSideRttSeconds / 2;
+  const isWarmedUp = sender.wasRunning && isBulk(sender);
+  const stagger = STAGGER_SHARE * ((position * GOLDEN_RATIO) % 1);
+  const openSeconds = isWarmedUp
+    ? warmUp.fromSeconds + stagger * (warmUp.toSeconds - warmUp.fromSeconds)
+    : (sender.openSeconds ?? sender.writes.arrivalSeconds[0] - sender.rttSeconds);
+  const schedule: Schedule = { startSeconds: openSeconds - toQueueSeconds, demand: demandOf(sender) };
+
+  // A warm-up would use up an unknown part of a fixed size, so a running flow ends at its time too.
+  const endsAtItsTime = sender.fate === "cut-off" || (sender.fate === "complete" && isWarmedUp);
+  if (isBulk(sender) && endsAtItsTime) schedule.stopSeconds = sender.lastNewDataSeconds - toQueueSeconds;
+  return schedule;
+}

@@ -1,0 +1,94 @@
+import type { CongestionControlName } from "../../classify/measurement.js";
+import type { Observation } from "../../classify/observation.js";
+import { DEFAULT_SEGMENTS_PER_ACK } from "../../classify/senders/ack-habit.js";
+import {
+  DEFAULT_MIX,
+  likeliestControl,
+  mixOf,
+  type ByControl,
+} from "../../classify/senders/congestion-control.js";
+import { isCongestionLimited, type Sender } from "../../classify/senders/sender.js";
+import type { TimeRange } from "../../classify/senders/stretch-recorder.js";
+import { Ecn } from "../../pcap/packet.js";
+import { median } from "../../units/statistics.js";
+import type { ReplayLink, TcpFlow } from "../workload.js";
+import { scheduleOf, warmUpSecondsOf } from "./schedule.js";
+
+/** Where no flow shows its access rate, senders are taken to be this much faster than the link. */
+const DEFAULT_ACCESS_FACTOR = 10;
+/** How many flows' worth of evidence the bulk flows' mix is for the others. */
+const LENT_MIX_FLOWS = 3;
+const ECN_BITS = 3;
+
+export interface SenderRow {
+  row: number;
+  sender: Sender;
+}
+
+/** The congestion-limited flows show their control best. The others start from their mix. */
+function controlChooser(senders: readonly Sender[]): (sender: Sender) => CongestionControlName {
+  const evidenceOf = (isLimited: boolean): ByControl[] =>
+    senders
+      .filter((sender) => isCongestionLimited(sender.class) === isLimited)
+      .map((sender) => sender.controlEvidence);
+  const bulk = mixOf(evidenceOf(true), DEFAULT_MIX);
+  const scale = LENT_MIX_FLOWS / (bulk.reno + bulk.cubic + bulk.bbr);
+  const rest = mixOf(evidenceOf(false), {
+    reno: bulk.reno * scale,
+    cubic: bulk.cubic * scale,
+    bbr: bulk.bbr * scale,
+  });
+  return (sender) =>
+    likeliestControl(sender.controlEvidence, isCongestionLimited(sender.class) ? bulk : rest);
+}
+
+function typical(values: readonly (number | null)[], fallback: number): number {
+  const known = values.filter((value) => value !== null);
+  return known.length > 0 ? median(known) : fallback;
+}
+
+/** Completes each sender with what the link's other flows show, where it does not show that itself. */
+export function tcpFlowsOf(
+  senderRows: readonly SenderRow[],
+  context: {
+    observation: Observation;
+    stretch: TimeRange;
+    link: ReplayLink;
+    congestionControl?: CongestionControlName;
+  },
+): TcpFlow[] {
+  const { observation, stretch, link, congestionControl } = context;
+  const senders = senderRows.map(({ sender }) => sender);
+  const controlOf = congestionControl ? () => congestionControl : controlChooser(senders);
+  const accessRates = senders.map((sender) => sender.accessBitsPerSecond);
+  const accessBitsPerSecond = typical(accessRates, DEFAULT_ACCESS_FACTOR * link.capacityBitsPerSecond);
+  const ackHabits = senders.map((sender) => sender.segmentsPerAck);
+  const segmentsPerAck = typical(ackHabits, DEFAULT_SEGMENTS_PER_ACK);
+  const warmUpSeconds = warmUpSecondsOf(
+    senders,
+    stretch,
+    observation.measurement.link.meanQueueDelaySeconds ?? 0,
+  );
+  const warmUp = { fromSeconds: stretch.fromSeconds - warmUpSeconds, toSeconds: stretch.fromSeconds };
+
+  return senderRows.map(({ row, sender }, position) => {
+    const { usesEcn, remoteSide } = observation.detailOf(row);
+    const flow: TcpFlow = {
+      kind: "tcp",
+      class: sender.class,
+      ...scheduleOf(sender, warmUp, position),
+      rttSeconds: sender.rttSeconds,
+      senderSideRttSeconds: sender.senderSideRttSeconds,
+      segmentBytes: sender.segmentBytes,
+      frameBytes: sender.frameBytes,
+      accessBitsPerSecond: sender.accessBitsPerSecond ?? accessBitsPerSecond,
+      congestionControl: controlOf(sender),
+      segmentsPerAck: sender.segmentsPerAck ?? segmentsPerAck,
+      trafficClass: (sender.trafficClass & ~ECN_BITS) | (usesEcn ? Ecn.CAPABLE_0 : Ecn.NOT_CAPABLE),
+    };
+    if (sender.windowBytes !== null)
+      flow.receiveWindowBytes = Math.max(sender.windowBytes, sender.segmentBytes);
+    if (sender.remoteHop) flow.remoteHop = { side: remoteSide ?? "downstream", ...sender.remoteHop };
+    return flow;
+  });
+}
