@@ -1,0 +1,111 @@
+// The mistakes that only show between values, and the limits on a scenario's size.
+import { formatBytes, formatCount, formatDuration } from "../../units/format.js";
+import { bytesIn, sizeInBytes } from "../../units/size.js";
+import { shortFlowsPerSecond } from "./arrivals.js";
+import { payloadBytes, segmentBytesOf, type Scenario } from "./scenario.js";
+import { MAX_FLOWS, type Group } from "./schema.js";
+
+const MAX_PACKETS = 1e9;
+const MAX_BYTES = 1e11;
+
+export interface Mistake {
+  path: PropertyKey[];
+  message: string;
+}
+
+function* checkBytes(path: PropertyKey[], bytes: number, lowest: number): Iterable<Mistake> {
+  if (bytes >= lowest && bytes <= MAX_BYTES) return;
+  const given = bytes > MAX_BYTES ? "more" : formatBytes(bytes);
+  yield {
+    path,
+    message: `expected ${formatCount(lowest)} B to ${formatBytes(MAX_BYTES)}, but it comes to ${given}`,
+  };
+}
+
+function* checkGroup(group: Group, { link, durationSeconds }: Scenario): Iterable<Mistake> {
+  const [lastStart, firstStop] = [
+    Math.max(...[group.start ?? 0].flat()),
+    Math.min(...[group.stop ?? Infinity].flat()),
+  ];
+  if (lastStart >= durationSeconds) {
+    yield {
+      path: ["start"],
+      message: `expected a time within the duration of ${formatDuration(durationSeconds)}`,
+    };
+  }
+  if (firstStop <= lastStart) yield { path: ["stop"], message: "expected a time after the start" };
+  if (group.kind === "udp" && (group.packet ?? 0) > link.packetBytes) {
+    yield { path: ["packet"], message: `expected at most link.packet, which is ${link.packetBytes}B` };
+  }
+  if (group.kind !== "long" && group.kind !== "short") return;
+  if (group.stack === "newreno" && (group.congestionControl ?? "reno") !== "reno") {
+    yield { path: ["congestionControl"], message: "expected reno, the only one of the newreno stack" };
+  }
+  if (group.receiveWindow) {
+    yield* checkBytes(["receiveWindow"], payloadBytes(group.receiveWindow, link), segmentBytesOf(link));
+  }
+  if (group.kind === "short") {
+    yield* checkBytes(["meanSize"], payloadBytes(group.meanSize, link), 1);
+    if (group.load === 0) yield { path: ["load"], message: "expected a share above zero" };
+    if (group.paretoShape && group.sizes !== "pareto") {
+      yield { path: ["paretoShape"], message: 'expected only with "sizes: pareto"' };
+    }
+    return;
+  }
+  if (group.pace) yield* checkBytes(["pace", "chunk"], payloadBytes(group.pace.chunk, link), 1);
+  if (group.remoteHop) {
+    const slowest = { ...link, capacityBitsPerSecond: group.remoteHop.rate[0] };
+    yield* checkBytes(
+      ["remoteHop", "buffer"],
+      sizeInBytes(group.remoteHop.buffer, slowest),
+      link.packetBytes,
+    );
+  }
+}
+
+function expectedFlows(group: Group, { link, durationSeconds }: Scenario): number {
+  if (group.kind === "short") {
+    return (
+      shortFlowsPerSecond(group, link) * (Math.min(group.stop ?? Infinity, durationSeconds) - group.start)
+    );
+  }
+  return group.count * (group.onOff ? 1 + durationSeconds / (group.onOff.on + group.onOff.off) : 1);
+}
+
+/** What a group sends whether or not the link can carry it: datagrams, and an application's writes. */
+function unpromptedPerSecond(group: Group, { link }: Scenario): number {
+  if (group.kind === "udp") return bytesIn(group.count, group.rate[1]) / (group.packet ?? link.packetBytes);
+  if (group.kind !== "long" || !group.pace) return 0;
+  return bytesIn(group.count, group.pace.rate[1]) / payloadBytes(group.pace.chunk, link);
+}
+
+export function* mistakesIn(scenario: Scenario): Iterable<Mistake> {
+  const { link, durationSeconds, memoryCaps = [] } = scenario;
+  yield* checkBytes(["link", "buffer"], scenario.bufferBytes, link.packetBytes);
+  for (const [index, cap] of memoryCaps.entries()) {
+    yield* checkBytes(["link", "memory", index, "size"], cap.bytes, 2 * link.packetBytes);
+    if (index > 0 && cap.fromSeconds <= memoryCaps[index - 1].fromSeconds) {
+      yield { path: ["link", "memory", index, "from"], message: "expected a time after the entry before it" };
+    }
+  }
+  if (scenario.warmupSeconds >= durationSeconds) {
+    yield { path: ["warmup"], message: "expected less than the duration, which includes it" };
+  }
+  let flows = 0;
+  let packetsPerSecond = bytesIn(1, link.capacityBitsPerSecond) / link.packetBytes;
+  for (const [index, group] of scenario.traffic.entries()) {
+    for (const { path, message } of checkGroup(group, scenario))
+      yield { path: ["traffic", index, ...path], message };
+    flows += expectedFlows(group, scenario);
+    packetsPerSecond += unpromptedPerSecond(group, scenario);
+    if (flows > MAX_FLOWS) {
+      const message = `this brings the run to about ${formatCount(flows)} flows; expected at most ${formatCount(MAX_FLOWS)}`;
+      yield { path: ["traffic", index], message };
+    }
+  }
+  if (packetsPerSecond * durationSeconds > MAX_PACKETS) {
+    const longest = formatDuration(MAX_PACKETS / packetsPerSecond);
+    const message = `expected at most ${longest}, in which these rates reach the limit of ${formatCount(MAX_PACKETS)} packets`;
+    yield { path: ["duration"], message };
+  }
+}

@@ -1,0 +1,57 @@
+import { sizeInBytes, type Size } from "../../units/size.js";
+import type { PolicySettings } from "../policies/policy.js";
+import type { ReplayLink } from "../workload.js";
+import type { Group, ScenarioFile } from "./schema.js";
+
+/** Ethernet, IPv4, and TCP with timestamps. */
+const TCP_HEADER_BYTES = 66;
+
+/** A described link and its traffic, as plain data. */
+export interface Scenario {
+  link: ReplayLink;
+  bufferBytes: number;
+  /** A key of `POLICIES`. */
+  policy: string;
+  memoryCaps?: PolicySettings["memoryCaps"];
+  /** The groups keep the file's keys, with times in seconds and rates in bits a second. */
+  traffic: Group[];
+  /** The run goes from 0 to its duration, and outcomes leave out the warm-up at its start. */
+  durationSeconds: number;
+  warmupSeconds: number;
+  seed?: number;
+  /** Only those that the file gives. */
+  targets: { utilization?: number; maxLossRate?: number; maxDelaySeconds?: number };
+}
+
+export function segmentBytesOf(link: ReplayLink): number {
+  return link.packetBytes - TCP_HEADER_BYTES;
+}
+
+/** An amount of TCP payload, where a packet counts as one full segment. */
+export function payloadBytes(size: Size, link: ReplayLink): number {
+  return sizeInBytes(size, { ...link, packetBytes: segmentBytesOf(link) });
+}
+
+export function scenarioOf(file: ScenarioFile): Scenario {
+  const link = {
+    capacityBitsPerSecond: file.link.capacity,
+    packetBytes: file.link.packet,
+    frameOverheadBytes: file.link.frameOverhead,
+  };
+  const { utilization, maxLoss: maxLossRate, maxDelay: maxDelaySeconds } = file.targets ?? {};
+  const targets = Object.entries({ utilization, maxLossRate, maxDelaySeconds });
+  return {
+    link,
+    bufferBytes: sizeInBytes(file.link.buffer, link),
+    policy: file.link.policy,
+    memoryCaps: file.link.memory?.map((cap) => ({
+      fromSeconds: cap.from,
+      bytes: sizeInBytes(cap.size, link),
+    })),
+    traffic: file.traffic,
+    durationSeconds: file.duration,
+    warmupSeconds: file.warmup,
+    seed: file.seed,
+    targets: Object.fromEntries(targets.filter(([, value]) => value !== undefined)),
+  };
+}

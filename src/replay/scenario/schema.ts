@@ -1,0 +1,130 @@
+// The scenario file, version 1, as docs/scenarios.md describes it. Values come out in base units.
+import { z } from "zod";
+import { CONGESTION_CONTROLS } from "../../classify/measurement.js";
+import { FULL_FRAME_BYTES } from "../../units/size.js";
+import { MAX_WEIGHT } from "../policies/bare-weighted.js";
+import { POLICIES } from "../policies/registry.js";
+import {
+  amount,
+  bytes,
+  choice,
+  expectation,
+  field,
+  flag,
+  list,
+  mapping,
+  numberAbove,
+  range,
+  rate,
+  share,
+  size,
+  suggestion,
+  time,
+  wholeNumber,
+} from "./values.js";
+
+export const MAX_FLOWS = 1_000_000;
+const DAY_SECONDS = 86_400;
+const JUMBO_FRAME_BYTES = 9216;
+
+const moment = time(0, DAY_SECONDS);
+const period = time(0.001, DAY_SECONDS);
+const rtt = field(range(time(1e-6, 10)));
+
+const everyGroup = {
+  accessRate: field(range(rate)).optional(),
+  weight: field(wholeNumber(1, MAX_WEIGHT)).default(1),
+};
+
+const lasting = {
+  count: field(wholeNumber(1, MAX_FLOWS)).default(1),
+  start: field(range(moment)).optional(),
+  stop: field(range(moment)).optional(),
+  onOff: mapping({ on: field(period), off: field(period) }).optional(),
+};
+
+const tcp = {
+  rtt,
+  congestionControl: field(choice(CONGESTION_CONTROLS)).optional(),
+  stack: field(choice(["linux", "newreno"])).default("linux"),
+  delayedAcks: field(flag).default(true),
+  ecn: field(flag).default(false),
+  receiveWindow: field(amount).optional(),
+};
+
+const longGroup = mapping({
+  kind: z.literal("long"),
+  ...lasting,
+  ...tcp,
+  ...everyGroup,
+  remoteHop: mapping({
+    rate: field(range(rate)),
+    buffer: field(size),
+    side: field(choice(["upstream", "downstream"])).default("downstream"),
+  }).optional(),
+  pace: mapping({ rate: field(range(rate)), chunk: field(amount) }).optional(),
+});
+
+const shortGroup = mapping({
+  kind: z.literal("short"),
+  load: field(share),
+  meanSize: field(amount),
+  sizes: field(choice(["exponential", "pareto", "fixed"])).default("exponential"),
+  paretoShape: field(numberAbove(1)).optional(),
+  start: field(moment).default(0),
+  stop: field(moment).optional(),
+  ...tcp,
+  ...everyGroup,
+});
+
+const udpGroup = mapping({
+  kind: z.literal("udp"),
+  rate: field(range(rate)),
+  packet: field(bytes(60, JUMBO_FRAME_BYTES)).optional(),
+  ...lasting,
+  ...everyGroup,
+});
+
+const tfrcGroup = mapping({ kind: z.literal("tfrc"), rtt, ...lasting, ...everyGroup });
+
+const KINDS = ["long", "short", "udp", "tfrc"];
+
+const group = z.discriminatedUnion("kind", [longGroup, shortGroup, udpGroup, tfrcGroup], {
+  error: ({ code, input }) => {
+    if (code !== "invalid_union")
+      return expectation("a group of flows, such as {kind: long, rtt: 40ms}", input);
+    const { kind } = input as { kind?: unknown };
+    return typeof kind === "string"
+      ? `unknown kind; ${suggestion(kind, KINDS)}`
+      : expectation(`one of ${KINDS.join(", ")}`, kind);
+  },
+});
+
+export const scenarioFile = mapping({
+  version: z.literal([1, "1"], {
+    error: ({ input }) => expectation("1, the version that this bufferfit reads", input),
+  }),
+  link: mapping({
+    capacity: field(rate),
+    buffer: field(size),
+    policy: field(choice(Object.keys(POLICIES))).default("drop-tail"),
+    packet: field(bytes(128, JUMBO_FRAME_BYTES)).default(FULL_FRAME_BYTES),
+    frameOverhead: field(bytes(0, 256)).default(0),
+    memory: list(mapping({ from: field(moment), size: field(size) }), "a list of {from, size}").optional(),
+  }),
+  traffic: list(group, "a list of one or more groups of flows"),
+  duration: field(period),
+  warmup: field(moment).default(0),
+  seed: field(wholeNumber(0, 2 ** 32 - 1)).optional(),
+  targets: mapping({
+    utilization: field(share).optional(),
+    maxLoss: field(share).optional(),
+    maxDelay: field(time(1e-6, 60)).optional(),
+  }).optional(),
+});
+
+export type ScenarioFile = z.output<typeof scenarioFile>;
+export type Group = z.output<typeof group>;
+export type LongGroup = z.output<typeof longGroup>;
+export type ShortGroup = z.output<typeof shortGroup>;
+export type LastingGroup = Exclude<Group, ShortGroup>;
