@@ -1,4 +1,4 @@
-import { median, quantile } from "../../units/statistics.js";
+import { median } from "../../units/statistics.js";
 import type { FlowHistory } from "./flow-history.js";
 import type { Epoch } from "./window-rounds.js";
 
@@ -39,7 +39,7 @@ export function remoteHopOf(
 
   const pathSegments = rate * (rttSeconds + queueDelaySeconds);
   const atLoss = epochs.map((epoch) => epoch.windowAtLoss).filter((window) => window > 0);
-  const heldSegments = atLoss.length > 0 ? quantile(atLoss, 0.5) - 1 - pathSegments : pathSegments;
+  const heldSegments = atLoss.length > 0 ? median(atLoss) - 0.5 - pathSegments : pathSegments;
   return {
     bitsPerSecond: rate * frameBytes * 8,
     bufferBytes: Math.max(MIN_BUFFER_FRAMES, Math.round(heldSegments)) * frameBytes,
