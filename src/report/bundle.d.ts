@@ -1,0 +1,8 @@
+// scripts/bundle-report.js writes this module to dist, and package.json's "imports" names it "#report-bundle".
+
+/** browser/main.ts with Vega, Vega-Lite and Vega-Embed, safe to place inside a script element. */
+export const SCRIPT: string;
+/** browser/page.css. */
+export const STYLE: string;
+/** The licence of every library in SCRIPT. Libraries with the same notice share an entry. */
+export const NOTICES: { libraries: string[]; text: string }[];

@@ -1,0 +1,185 @@
+import type { Result, SweepPoint } from "../../analysis/result.js";
+import { formatDuration, formatShare } from "../../units/format.js";
+import { bytesIn } from "../../units/size.js";
+import { fullSize, METRICS, orDash } from "../figures.js";
+import { type Loop, OPEN_LOOP_LIMIT, replayedIn } from "../loops.js";
+import { color } from "../palette.js";
+import {
+  byteUnit,
+  type Chart,
+  DASHED,
+  type Layer,
+  type LegendEntry,
+  levelLayers,
+  logScale,
+} from "./chart.js";
+import { MILLISECONDS, OWN_COLOR, OWN_TOOLTIP, PERCENT, shownWhenPointed, type Unit } from "./chart.js";
+import { sizeMarkLayers, sizeMarks } from "./size-marks.js";
+
+interface Panel {
+  metric: (typeof METRICS)[number]["key"];
+  title: string;
+  unit: Unit;
+  scale: { zero: false } | { type: "sqrt" };
+  target?: Layer[];
+}
+
+const SIZE = { field: "size", type: "quantitative" } as const;
+const CLOSED_LINE = { color: color("blue"), point: { color: color("blue"), size: 24 } };
+const OPEN_LINE = { color: color("grey"), strokeDash: DASHED, strokeWidth: 1.5 };
+const P99_LINE = { color: color("sky") };
+
+// Loss and delay span decades and reach zero. A square-root scale keeps their small values readable.
+function panelsOf({ recommendation, targets }: Result): Panel[] {
+  const level = (share: number, side: "left" | "right") =>
+    levelLayers(share / PERCENT.size, `target ${formatShare(share)}`, side);
+  return [
+    {
+      metric: "utilization",
+      title: "Utilization",
+      unit: PERCENT,
+      scale: { zero: false },
+      target: level(recommendation?.requiredUtilization ?? targets.utilization, "left"),
+    },
+    {
+      metric: "lossRate",
+      title: "Loss",
+      unit: PERCENT,
+      scale: { type: "sqrt" },
+      target: level(targets.maxLossRate, "right"),
+    },
+    { metric: "meanQueueDelaySeconds", title: "Queue delay", unit: MILLISECONDS, scale: { type: "sqrt" } },
+  ];
+}
+
+function lineLayers(sweep: SweepPoint[], sizeUnit: Unit, { metric, title, unit, scale }: Panel): Layer[] {
+  const line = (loop: Loop, key: Panel["metric"], style: object): Layer => ({
+    data: {
+      values: replayedIn(loop, sweep).map(({ bufferBytes, outcome }) => ({
+        size: bufferBytes / sizeUnit.size,
+        value: outcome[key] / unit.size,
+      })),
+    },
+    mark: { type: "line", ...style },
+    encoding: {
+      x: SIZE,
+      y: {
+        field: "value",
+        type: "quantitative",
+        scale,
+        axis: { title: `${title} (${unit.name})`, tickCount: 4 },
+      },
+    },
+  });
+  return [
+    line("openLoop", metric, OPEN_LINE),
+    ...(metric === "meanQueueDelaySeconds" ? [line("closedLoop", "p99QueueDelaySeconds", P99_LINE)] : []),
+    line("closedLoop", metric, CLOSED_LINE),
+  ];
+}
+
+function readout(
+  { bufferBytes, closedLoop, openLoop }: SweepPoint,
+  { link }: Result,
+): Record<string, string> {
+  const lines = METRICS.map(({ key, label, format }) => {
+    const open = openLoop ? ` (open loop ${format(openLoop[key])})` : "";
+    return [label, orDash(closedLoop?.[key], format) + open];
+  });
+  return { title: fullSize(bufferBytes, link), ...Object.fromEntries(lines) };
+}
+
+/** Shades the sizes whose drain time is over the delay target. */
+function tooLargeLayers({ link, targets }: Result, unit: Unit, [low, high]: number[]): Layer[] {
+  const limit = bytesIn(targets.maxDelaySeconds, link.capacityBitsPerSecond ?? Infinity) / unit.size;
+  if (limit >= high) return [];
+  const data = { values: [{ size: Math.max(low, limit), end: high }] };
+  return [
+    { data, mark: { type: "rect", color: color("wash") }, encoding: { x: SIZE, x2: { field: "end" } } },
+  ];
+}
+
+export function sweepChart(result: Result): Chart | null {
+  const { sweep, targets } = result;
+  if (sweep.length < 2) return null;
+  const marks = sizeMarks(result);
+  const unit = byteUnit(sweep[0].bufferBytes * 10);
+  const sizes = [...sweep.map(({ bufferBytes }) => bufferBytes), ...marks.map(({ bytes }) => bytes)];
+  const { scale, axis } = logScale(sizes.map((bytes) => bytes / unit.size));
+  const tooLarge = tooLargeLayers(result, unit, scale.domain);
+  const mainMarks: Layer = {
+    data: {
+      values: marks.flatMap((mark) =>
+        mark.isMain ? { size: mark.bytes / unit.size, color: mark.color } : [],
+      ),
+    },
+    mark: { type: "rule", strokeWidth: 1.5 },
+    encoding: { x: SIZE, color: OWN_COLOR },
+  };
+  const readouts = sweep.map((point) => ({
+    size: point.bufferBytes / unit.size,
+    tip: readout(point, result),
+  }));
+  const panels = panelsOf(result);
+  const readoutLayer = (panel: Panel): Layer => ({
+    name: panel.metric,
+    data: { values: readouts },
+    mark: { type: "rule", color: color("ink"), tooltip: OWN_TOOLTIP },
+    encoding: {
+      x: {
+        ...SIZE,
+        scale,
+        axis: { ...axis, title: panel === panels.at(-1) ? `Buffer size (${unit.name})` : null },
+      },
+      opacity: shownWhenPointed("pointed"),
+    },
+  });
+
+  const hasOpenLoop = sweep.some(({ openLoop }) => openLoop);
+  const legend: (LegendEntry | false)[] = [
+    { label: "Closed loop: senders react", color: CLOSED_LINE.color, shape: "line" },
+    { label: "99th-percentile delay", color: P99_LINE.color, shape: "line" },
+    hasOpenLoop && { label: "Open loop: as recorded", color: OPEN_LINE.color, shape: "dashed" },
+    tooLarge.length > 0 && {
+      label: `Over the ${formatDuration(targets.maxDelaySeconds)} delay target when full`,
+      color: color("wash"),
+    },
+  ];
+  return {
+    title: "Utilization, loss and delay at each buffer size",
+    caption: `Point at a size to read off its outcome. ${hasOpenLoop ? OPEN_LOOP_LIMIT : ""}`,
+    legend: legend.filter((entry) => entry !== false),
+    specs: [
+      {
+        params: [
+          {
+            name: "pointed",
+            select: {
+              type: "point",
+              fields: ["size"],
+              nearest: true,
+              on: "pointerover",
+              clear: "pointerout",
+            },
+            views: panels.map(({ metric }) => metric),
+          },
+        ],
+        resolve: { scale: { x: "shared" } },
+        spacing: 10,
+        vconcat: [
+          { height: 16 * marks.length, layer: sizeMarkLayers(marks, unit, scale.domain) },
+          ...panels.map((panel) => ({
+            height: 125,
+            layer: [
+              ...tooLarge,
+              mainMarks,
+              ...lineLayers(sweep, unit, panel),
+              ...(panel.target ?? []),
+              readoutLayer(panel),
+            ],
+          })),
+        ],
+      },
+    ],
+  };
+}

@@ -1,0 +1,90 @@
+import { type Content, html, Markup } from "./markup.js";
+
+export interface Column {
+  heading: Content;
+  /** Text aligns to the left and wraps. Figures, the default, align to the right. */
+  text?: boolean;
+}
+
+/** A table whose first column names its rows. On a narrow screen it scrolls by itself. */
+export function dataTable(columns: (string | Column)[], rows: Content[][]): Markup {
+  const [first, ...others] = columns.map((column) =>
+    typeof column === "string" ? { heading: column } : column,
+  );
+  const alignment = (column: Column) => (column.text ? "text" : "figure");
+  const rowOf = ([name, ...cells]: Content[]) =>
+    html`<tr>
+      <th scope="row">${name}</th>
+      ${cells.map((cell, index) => html`<td class="${alignment(others[index])}">${cell}</td>`)}
+    </tr>`;
+  return html`<div class="scroll">
+    <table>
+      <thead>
+        <tr>
+          <th scope="col">${first.heading}</th>
+          ${others.map((column) => html`<th scope="col" class="${alignment(column)}">${column.heading}</th>`)}
+        </tr>
+      </thead>
+      <tbody>
+        ${rows.map(rowOf)}
+      </tbody>
+    </table>
+  </div>`;
+}
+
+export function textColumn(heading: string): Column {
+  return { heading, text: true };
+}
+
+/** A figure or a name, with smaller words under it. */
+export function withNote(main: Content, note: Content): Markup {
+  return html`${main}${note ? html`<small>${note}</small>` : null}`;
+}
+
+export function bullets(items: readonly Content[]): Markup | false {
+  return (
+    items.length > 0 &&
+    html`<ul>
+      ${items.map((item) => html`<li>${item}</li>`)}
+    </ul>`
+  );
+}
+
+/** Leaves out the facts that have no value. */
+export function factList(facts: [label: string, value: Content][]): Markup {
+  const known = facts.filter(([, value]) => value);
+  return html`<dl>
+    ${known.map(
+      ([label, value]) =>
+        html`<dt>${label}</dt>
+          <dd>${value}</dd>`,
+    )}
+  </dl>`;
+}
+
+export function folded(summary: string, content: Content): Markup {
+  return html`<details>
+    <summary>${summary}</summary>
+    ${content}
+  </details>`;
+}
+
+/** A sign as well as a colour, for colour-blind readers and for print. */
+export function status(isGood: boolean, words: string): Markup {
+  return html`<span class="status ${isGood ? "good" : "bad"}">${isGood ? "✓" : "✗"} ${words}</span>`;
+}
+
+export type SwatchShape = "box" | "line" | "dashed" | "triangle";
+
+export function swatch(color: string, shape: SwatchShape = "box"): Markup {
+  return html`<i class="swatch ${shape}" style="color: ${color}"></i>`;
+}
+
+/** Lines of code, with a button that copies them. */
+export function copyable(lines: Content[]): Markup {
+  const code = lines.map((line, index) => [index > 0 && new Markup("\n"), line]);
+  return html`<div class="copyable">
+    <pre>${code}</pre>
+    <button type="button" class="interactive">Copy</button>
+  </div>`;
+}

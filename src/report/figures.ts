@@ -1,0 +1,98 @@
+import type { Flow, Link, Measurement, Provenance } from "../classify/measurement.js";
+import type { Outcome } from "../replay/outcome.js";
+import {
+  formatBytes,
+  formatCount,
+  formatCountOf,
+  formatDuration,
+  formatRate,
+  formatShare,
+} from "../units/format.js";
+import { drainSeconds, type LinkScale } from "../units/size.js";
+import { shorten } from "./text.js";
+
+export const NO_FIGURE = "–";
+
+export function orDash(value: number | null | undefined, format: (value: number) => string): string {
+  return value === null || value === undefined || !Number.isFinite(value) ? NO_FIGURE : format(value);
+}
+
+/** The four figures by which a queue is judged. A link's measurement and a replay's outcome both have them. */
+export const METRICS = [
+  { key: "utilization", label: "Utilization", format: formatShare },
+  { key: "lossRate", label: "Loss", format: formatShare },
+  { key: "meanQueueDelaySeconds", label: "Mean delay", format: formatDuration },
+  { key: "p99QueueDelaySeconds", label: "99th-percentile delay", format: formatDuration },
+] as const;
+
+export const METRIC_LABELS = METRICS.map(({ label }) => label);
+
+export function metricTexts(outcome: Outcome | Link | null): string[] {
+  return METRICS.map(({ key, format }) => orDash(outcome?.[key], format));
+}
+
+/** `200 packets, 60.6 ms`: a size in the other two units that devices take. */
+export function sizeInOtherUnits(bytes: number, link: LinkScale): string {
+  const packets = formatCountOf(bytes / link.packetBytes, "packet");
+  if (link.capacityBitsPerSecond === null) return packets;
+  return `${packets}, ${formatDuration(drainSeconds(bytes, link.capacityBitsPerSecond))}`;
+}
+
+export function fullSize(bytes: number, link: LinkScale): string {
+  return `${formatBytes(bytes)} (${sizeInOtherUnits(bytes, link)})`;
+}
+
+/** Marks an inferred figure, so that a guess never reads as a fact. */
+export function hedged(figure: string, { source }: Provenance): string {
+  return source === "inferred" ? `about ${figure}` : figure;
+}
+
+/** `given`, `inferred, medium confidence`. */
+export function origin({ source, confidence }: Provenance): string {
+  return source === "inferred" && confidence !== null ? `${source}, ${confidence} confidence` : source;
+}
+
+export interface Estimate {
+  label: string;
+  /** Null where the capture cannot show it. */
+  value: string | null;
+  provenance: Provenance;
+}
+
+/** The facts about the link that a capture does not state. */
+export function linkEstimates(link: Link): Estimate[] {
+  const { capacityBitsPerSecond: capacity, bufferBytes, tap, provenance } = link;
+  return [
+    {
+      label: "Capacity",
+      value: capacity === null ? null : formatRate(capacity),
+      provenance: provenance.capacity,
+    },
+    {
+      label: "Buffer",
+      value: bufferBytes === null ? null : fullSize(bufferBytes, link),
+      provenance: provenance.buffer,
+    },
+    {
+      label: "Captured",
+      value: tap && (tap === "ingress" ? "before the queue" : "after the queue"),
+      provenance: provenance.tap,
+    },
+  ];
+}
+
+export function inputName({ capture: { files } }: Measurement): string {
+  const first = shorten(files[0]?.name ?? "Capture", 200);
+  return files.length > 1 ? `${first} and ${formatCount(files.length - 1)} more` : first;
+}
+
+/** `61,000 packets, 212 flows, 20 s`. */
+export function inputExtent({ capture, flows }: Measurement): string {
+  const counts = [formatCountOf(capture.packets, "packet"), formatCountOf(flows.length, "flow")];
+  return [...counts, formatDuration(capture.durationSeconds)].join(", ");
+}
+
+export function endpoint(address: Flow["src"], port: number | null): string {
+  if (port === null) return address;
+  return address.includes(":") ? `[${address}]:${port}` : `${address}:${port}`;
+}

@@ -1,0 +1,31 @@
+import { createHash } from "node:crypto";
+import { STYLE } from "#report-bundle";
+import { type Content, html, Markup } from "./markup.js";
+import { paletteCss } from "./palette.js";
+
+/** A whole page. Its policy lets it run its own script alone, and fetch nothing. */
+export function renderPage(title: string, body: Content, script?: string): string {
+  const scriptSource = script ? `'sha256-${createHash("sha256").update(script).digest("base64")}'` : "'none'";
+  const policy = [
+    "default-src 'none'",
+    `script-src ${scriptSource}`,
+    "style-src 'unsafe-inline'",
+    "img-src data:",
+    "base-uri 'none'",
+    "form-action 'none'",
+  ];
+  return html`<!doctype html>
+    <html lang="en">
+      <head>
+        <meta charset="utf-8" />
+        <meta http-equiv="Content-Security-Policy" content="${policy.join("; ")}" />
+        <meta name="viewport" content="width=device-width, initial-scale=1" />
+        <link rel="icon" href="data:," />
+        <title>${title}</title>
+        ${new Markup(`<style>${paletteCss()}${STYLE}</style>`)}
+      </head>
+      <body>
+        ${body} ${script && new Markup(`<script>${script}</script>`)}
+      </body>
+    </html>`.source;
+}

@@ -1,0 +1,35 @@
+import type { Result } from "../../analysis/result.js";
+import { type DeviceSetting, deviceSettings, INTERFACE } from "../device-settings.js";
+import { copyable } from "../elements.js";
+import { fullSize } from "../figures.js";
+import { type Content, html, type Markup } from "../markup.js";
+
+function settingMarkup({ purpose, lines, caution }: DeviceSetting): Markup {
+  const withBlanks = lines.map((line) => {
+    const [before, after] = line.split(INTERFACE);
+    return html`${before}${after !== undefined && html`<var>${INTERFACE}</var>${after}`}`;
+  });
+  return html`<p>${purpose}:</p>
+    ${copyable(withBlanks)} ${caution && html`<p class="note">${caution}</p>`}`;
+}
+
+export function settingsSection({ recommendation, link }: Result): Content {
+  const { capacityBitsPerSecond, packetBytes } = link;
+  if (recommendation === null || capacityBitsPerSecond === null) return null;
+  const { bufferBytes, remedies } = recommendation;
+  const settings = deviceSettings({ bufferBytes, capacityBitsPerSecond, packetBytes }, remedies);
+  const platforms = [...new Set(settings.map(({ platform }) => platform))];
+  return html`<p>
+      These set ${fullSize(bufferBytes, link)} on the interface that sends onto the link.
+      <label class="interactive"
+        >Its name: <input id="interface-name" placeholder="${INTERFACE}" spellcheck="false"
+      /></label>
+    </p>
+    ${platforms.map(
+      (name) =>
+        html`<div class="platform">
+          <h3>${name}</h3>
+          <div>${settings.filter(({ platform }) => platform === name).map(settingMarkup)}</div>
+        </div>`,
+    )}`;
+}
