@@ -6,9 +6,11 @@ import type { ReplayLink } from "./workload.js";
 /** The ECN field of the IP header (RFC 3168 §5). All of its bits together mean congestion experienced. */
 export const ECN_BITS = 3;
 
-/** Hears of each packet that leaves the queue for the wire. The packet is released after the call. */
 export interface QueueOutlet {
+  /** The packet goes on the wire now. */
   onSend(packet: PacketId, doneSeconds: number): void;
+  /** The queue is done with a packet, sent or dropped. */
+  onLeave?(packet: PacketId): void;
 }
 
 /** The buffer and the wire behind it. The policy decides what to hold and what to send next. */
@@ -48,7 +50,7 @@ export class Queue implements QueueAccess {
       if (this.busyUntilSeconds <= nowSeconds) return this.sendNext();
     } else {
       accounts.countDrop();
-      packets.release(packet);
+      this.release(packet);
     }
     accounts.setLevels(this.heldBytes, this.policy.bufferBytes);
   }
@@ -70,7 +72,7 @@ export class Queue implements QueueAccess {
         doneSeconds,
       );
       this.outlet.onSend(packet, doneSeconds);
-      packets.release(packet);
+      this.release(packet);
     }
     this.nextSendSeconds = packet === NO_PACKET || this.heldPackets === 0 ? Infinity : this.busyUntilSeconds;
     accounts.setLevels(this.heldBytes, this.policy.bufferBytes);
@@ -84,7 +86,7 @@ export class Queue implements QueueAccess {
     this.heldBytes -= this.packets.bytes[packet];
     this.heldPackets--;
     this.accounts.countDrop();
-    this.packets.release(packet);
+    this.release(packet);
   }
 
   mark(packet: PacketId): boolean {
@@ -92,5 +94,10 @@ export class Queue implements QueueAccess {
     this.packets.trafficClass[packet] |= ECN_BITS;
     this.accounts.countMark();
     return true;
+  }
+
+  private release(packet: PacketId): void {
+    this.outlet.onLeave?.(packet);
+    this.packets.release(packet);
   }
 }

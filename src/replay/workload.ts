@@ -31,7 +31,7 @@ interface FlowBase {
   remoteHop?: RemoteHop;
   /** Flows between one pair of addresses share a number. Each flow has a pair of its own where absent. */
   hostPair?: number;
-  /** The DSCP and ECN bits of its IP header. */
+  /** The DSCP and ECN bits of its IP header. A flow with an ECN bit set reacts to marks. */
   trafficClass?: number;
 }
 
@@ -56,6 +56,7 @@ export interface TcpFlow extends FlowBase {
 
 export interface ConstantRateFlow extends FlowBase {
   kind: "constant-rate";
+  /** Of whole frames. */
   bitsPerSecond: number;
 }
 
@@ -68,7 +69,8 @@ export interface RecordedFlow extends Pick<FlowBase, "class" | "hostPair" | "tra
   kind: "recorded";
 }
 
-export type WorkloadFlow = TcpFlow | ConstantRateFlow | TfrcFlow | RecordedFlow;
+export type SimulatedFlow = TcpFlow | ConstantRateFlow | TfrcFlow;
+export type WorkloadFlow = SimulatedFlow | RecordedFlow;
 
 /** Packets that reach the queue at fixed times, in time order. */
 export interface Arrivals {

@@ -1,0 +1,111 @@
+import type { CongestionControl } from "./congestion-control.js";
+import { HyStart } from "./hystart.js";
+import type { Window } from "./window.js";
+
+/** RFC 9438 §4.6 and §5.1. Beta is a shade over 0.7, so that a window of 10 falls to 7 and not to 6. */
+const BETA = 717 / 1024;
+const C = 0.4;
+/** Windows of ACKs for each segment that Reno would gain at this beta (RFC 9438 §4.3). */
+const RENO_ROUNDS_PER_SEGMENT = (1 + BETA) / (3 * (1 - BETA));
+/** With no loss yet to aim at, the window grows by at least 5% a round. */
+const FIRST_SEGMENTS_PER_INCREASE = 20;
+/** While the window stands still, its target is worked out this often. */
+const UPDATE_SECONDS = 1 / 32;
+
+/** RFC 9438 in whole segments, as Linux has it. */
+export class Cubic implements CongestionControl {
+  readonly pacer = null;
+  private hyStart: HyStart | null;
+  private minRttSeconds = Infinity;
+  private lastMaxSegments = 0;
+  /** NaN from a reduction until congestion avoidance starts again. */
+  private epochSeconds = NaN;
+  private plateauSegments = 0;
+  private secondsToPlateau = NaN;
+  private renoSegments = 0;
+  private renoCredit = 0;
+  private segmentsPerIncrease = 0;
+  private updatedSeconds = NaN;
+  private updatedAtSegments = 0;
+
+  constructor(private readonly window: Window) {
+    this.hyStart = new HyStart(window);
+  }
+
+  onAck(mayGrow: boolean): void {
+    const { window } = this;
+    const { ackRttSeconds, newlyDelivered } = window.board;
+    if (ackRttSeconds < this.minRttSeconds) this.minRttSeconds = ackRttSeconds;
+    if (
+      window.inSlowStart &&
+      ackRttSeconds >= 0 &&
+      this.hyStart?.isPathFull(ackRttSeconds, this.minRttSeconds)
+    ) {
+      window.threshold = window.segments;
+      this.hyStart = null;
+    }
+    if (!mayGrow || !window.limitsSender) return;
+    const acknowledged = window.inSlowStart ? window.slowStart(newlyDelivered) : newlyDelivered;
+    if (acknowledged === 0) return;
+    this.renoCredit += acknowledged;
+    if (Number.isNaN(this.epochSeconds)) this.startEpoch(acknowledged);
+    if (
+      window.segments !== this.updatedAtSegments ||
+      window.clock.nowSeconds - this.updatedSeconds > UPDATE_SECONDS
+    ) {
+      this.updateGrowth();
+    }
+    window.increase(acknowledged, this.segmentsPerIncrease);
+  }
+
+  onCongestion(): number {
+    const { segments } = this.window;
+    this.epochSeconds = NaN;
+    // Fast convergence, RFC 9438 §4.7.
+    this.lastMaxSegments =
+      segments < this.lastMaxSegments ? Math.floor((segments * (1 + BETA)) / 2) : segments;
+    return Math.max(2, Math.floor(segments * BETA));
+  }
+
+  /** RFC 9438 §4.8. */
+  onTimeout(): void {
+    this.epochSeconds = NaN;
+    this.lastMaxSegments = 0;
+    this.minRttSeconds = Infinity;
+    this.hyStart = new HyStart(this.window);
+  }
+
+  /** The curve stands still while the sender is idle (RFC 9438 §5.8). */
+  onRestart(idleSeconds: number): void {
+    this.epochSeconds = Math.min(this.epochSeconds + idleSeconds, this.window.clock.nowSeconds);
+  }
+
+  /** RFC 9438 §4.2, figure 2. */
+  private startEpoch(acknowledged: number): void {
+    const { segments, clock } = this.window;
+    this.epochSeconds = clock.nowSeconds;
+    this.plateauSegments = Math.max(segments, this.lastMaxSegments);
+    this.secondsToPlateau = Math.cbrt((this.plateauSegments - segments) / C);
+    this.renoSegments = segments;
+    this.renoCredit = acknowledged;
+    this.updatedAtSegments = 0;
+  }
+
+  /** Aims for where the curve will be in one RTT (RFC 9438 §4.4 and §4.5), or for Reno's window if that is sooner. */
+  private updateGrowth(): void {
+    const { segments, clock } = this.window;
+    this.updatedSeconds = clock.nowSeconds;
+    this.updatedAtSegments = segments;
+    const aheadSeconds = this.minRttSeconds === Infinity ? 0 : this.minRttSeconds;
+    const offset = clock.nowSeconds + aheadSeconds - this.epochSeconds - this.secondsToPlateau;
+    const target = this.plateauSegments + Math.trunc(C * offset * offset * offset);
+    let perIncrease = target > segments ? segments / (target - segments) : 100 * segments;
+    if (this.lastMaxSegments === 0) perIncrease = Math.min(perIncrease, FIRST_SEGMENTS_PER_INCREASE);
+
+    const creditPerSegment = Math.floor(segments * RENO_ROUNDS_PER_SEGMENT);
+    for (; this.renoCredit > creditPerSegment; this.renoCredit -= creditPerSegment) this.renoSegments++;
+    if (this.renoSegments > segments)
+      perIncrease = Math.min(perIncrease, segments / (this.renoSegments - segments));
+    this.segmentsPerIncrease = Math.max(2, perIncrease | 0);
+  }
+}

@@ -1,0 +1,58 @@
+import { Timer } from "../../timer.js";
+import type { Demand } from "../../workload.js";
+import type { Path } from "../path.js";
+
+export interface Socket {
+  write(bytes: number): void;
+  /** Takes back what was written and is not yet sent. */
+  discardUnsent(): void;
+  close(): void;
+}
+
+/** A write of this size outlasts any run. */
+const ENDLESS_BYTES = 2 ** 36;
+
+/** Hands a flow's demand to its socket, from the end of the handshake on. */
+export class Application {
+  private readonly startSeconds: number = NaN;
+  private timer: Timer | null = null;
+  private writes = 0;
+  private endless = false;
+
+  constructor(
+    private readonly path: Path,
+    private readonly demand: Demand,
+    private readonly socket: Socket,
+  ) {
+    this.startSeconds = path.scheduler.nowSeconds;
+  }
+
+  /** Makes the writes that are due, and waits for the next. */
+  onTimer(): void {
+    const { scheduler, stopSeconds } = this.path;
+    let bytes = 0;
+    for (; this.nextWriteSeconds <= Math.min(scheduler.nowSeconds, stopSeconds); this.writes++)
+      bytes += this.nextBytes;
+    this.endless ||= bytes >= ENDLESS_BYTES;
+    if (bytes > 0) this.socket.write(this.endless ? Infinity : Math.ceil(bytes));
+    const stopped = scheduler.nowSeconds >= stopSeconds;
+    // An application that the network holds back has not got as far as writing its backlog.
+    if (stopped && (this.endless || this.demand.kind === "paced")) this.socket.discardUnsent();
+    if (stopped || (this.nextWriteSeconds === Infinity && !this.endless)) return this.socket.close();
+    (this.timer ??= new Timer(scheduler, this)).set(Math.min(this.nextWriteSeconds, stopSeconds));
+  }
+
+  private get nextWriteSeconds(): number {
+    const { demand, writes, startSeconds } = this;
+    if (demand.kind === "paced") return startSeconds + writes * demand.periodSeconds;
+    if (demand.kind === "scheduled") return startSeconds + (demand.atSeconds.at(writes) ?? Infinity);
+    return writes === 0 ? startSeconds : Infinity;
+  }
+
+  private get nextBytes(): number {
+    const { demand } = this;
+    if (demand.kind === "paced") return demand.chunkBytes;
+    if (demand.kind === "scheduled") return demand.bytes[this.writes];
+    return demand.kind === "transfer" ? demand.bytes : Infinity;
+  }
+}

@@ -1,0 +1,54 @@
+import type { Scheduler } from "../../scheduler.js";
+import { Timer, type TimerOwner } from "../../timer.js";
+
+export const TIMEOUT = 0;
+export const TAIL_PROBE = 1;
+export const REORDERING = 2;
+
+// Linux's timers count ticks of 4 ms, and those that are set over 63 ticks ahead fire on every eighth tick.
+const TICK_SECONDS = 0.004;
+const COARSE_FROM_SECONDS = 63 * TICK_SECONDS;
+const COARSE_TICK_SECONDS = 8 * TICK_SECONDS;
+
+/** When a kernel timer fires that is set `seconds` ahead. `lateness`, from 0 to 1, is where that falls in a tick. */
+export function kernelDelaySeconds(seconds: number, lateness: number): number {
+  return seconds + lateness * (seconds < COARSE_FROM_SECONDS ? TICK_SECONDS : COARSE_TICK_SECONDS);
+}
+
+/** The one timer that serves the timeout, the tail-loss probe and RACK's reordering window (RFC 8985 §8). */
+export class LossTimer {
+  purpose = TIMEOUT;
+  private readonly timer: Timer;
+  private lateness = NaN;
+
+  constructor(
+    private readonly scheduler: Scheduler,
+    owner: TimerOwner,
+    private readonly random: () => number,
+  ) {
+    this.timer = new Timer(scheduler, owner);
+    this.lateness = random();
+  }
+
+  get isSet(): boolean {
+    return this.timer.dueSeconds !== Infinity;
+  }
+
+  set(purpose: number, seconds: number): void {
+    this.purpose = purpose;
+    this.timer.set(this.scheduler.nowSeconds + kernelDelaySeconds(Math.max(0, seconds), this.lateness));
+  }
+
+  clear(): void {
+    this.purpose = TIMEOUT;
+    this.timer.clear();
+  }
+
+  /** Returns what the timer that has just fired was for. */
+  expire(): number {
+    const { purpose } = this;
+    this.purpose = TIMEOUT;
+    this.lateness = this.random();
+    return purpose;
+  }
+}

@@ -1,0 +1,107 @@
+import { TcpFlag } from "../../../pcap/packet.js";
+import type { Message } from "../../message.js";
+import type { CongestionControl } from "../congestion/congestion-control.js";
+import { AFTER_TIMEOUT, FAST_RECOVERY, OPEN, REDUCING_FOR_ECN, type Window } from "../congestion/window.js";
+import { LossTimer, TIMEOUT } from "./loss-timer.js";
+import { DUPLICATE_THRESHOLD, type Recovery, type Transmitter } from "./recovery.js";
+import type { Scoreboard } from "./scoreboard.js";
+
+/** Recovery without SACK (RFC 6582): one hole a round trip, and after a timeout everything again. */
+export class NewRenoRecovery implements Recovery {
+  owesWindowReduced = false;
+  private readonly board: Scoreboard;
+  private readonly timer: LossTimer;
+  private duplicates = 0;
+  private recoveryEnd = -1;
+  private sawPartialAck = false;
+
+  constructor(
+    private readonly window: Window,
+    private readonly control: CongestionControl,
+    private readonly sender: Transmitter,
+    random: () => number,
+  ) {
+    this.board = window.board;
+    this.timer = new LossTimer(window.clock, this, random);
+  }
+
+  onAck(ack: Message): void {
+    const { board, window } = this;
+    const acknowledged = ack.segment - board.first;
+    const recovering = window.phase === FAST_RECOVERY;
+    ack.sackTo = ack.sackFrom;
+    board.acknowledge(ack);
+    if (acknowledged === 0) this.onDuplicate();
+    else if (recovering && board.first < this.recoveryEnd) this.onPartialAck(acknowledged);
+    else {
+      if (recovering) window.segments = window.threshold;
+      if (board.first >= this.recoveryEnd) window.phase = OPEN;
+      this.duplicates = 0;
+      this.restartTimer();
+    }
+    if (ack.flags & TcpFlag.ECE && window.phase === OPEN && board.first > this.recoveryEnd) {
+      this.reduce(REDUCING_FOR_ECN);
+      window.segments = Math.min(window.segments, window.threshold);
+    }
+    // Stacks of that time grew the window by the ACK, not by what it covered (RFC 2581 §3.1).
+    board.newlyDelivered = Math.min(1, board.newlyDelivered);
+    this.control.onAck(acknowledged > 0 && !recovering && window.phase !== REDUCING_FOR_ECN);
+  }
+
+  onSent(): void {
+    if (!this.timer.isSet) this.restartTimer();
+  }
+
+  onTimer(): void {
+    const { board, window } = this;
+    this.timer.expire();
+    if (window.phase === OPEN || (window.phase === AFTER_TIMEOUT && window.segments > 1))
+      this.reduce(AFTER_TIMEOUT);
+    board.markLostByTimeout(true);
+    window.phase = AFTER_TIMEOUT;
+    window.segments = 1;
+    window.rtt.backOff();
+    this.recoveryEnd = board.next;
+    this.duplicates = 0;
+    this.control.onTimeout?.();
+    this.sender.resend(board.first);
+    this.restartTimer();
+  }
+
+  /** §3.2, step 2: duplicates that an earlier recovery may have caused start no new one. */
+  private onDuplicate(): void {
+    const { board, window } = this;
+    if (board.outstanding === 0) return;
+    if (window.phase === FAST_RECOVERY) window.segments++;
+    else if (++this.duplicates === DUPLICATE_THRESHOLD && window.phase !== AFTER_TIMEOUT) {
+      if (window.phase === OPEN && board.first <= this.recoveryEnd) return;
+      if (window.phase === OPEN) this.reduce(FAST_RECOVERY);
+      window.phase = FAST_RECOVERY;
+      window.segments = Math.min(window.segments, window.threshold) + DUPLICATE_THRESHOLD;
+      this.recoveryEnd = board.next;
+      this.sawPartialAck = false;
+      this.sender.resend(board.first);
+      this.restartTimer();
+    }
+  }
+
+  /** §3.2, step 3. Only the first restarts the timer, so that a flight with many holes ends in a timeout. */
+  private onPartialAck(acknowledged: number): void {
+    this.window.segments = Math.max(1, this.window.segments - acknowledged + 1);
+    this.sender.resend(this.board.first);
+    if (!this.sawPartialAck) this.restartTimer();
+    this.sawPartialAck = true;
+  }
+
+  private reduce(phase: number): void {
+    this.window.lowerThreshold(this.control.onCongestion());
+    this.window.phase = phase;
+    this.recoveryEnd = this.board.next;
+    this.owesWindowReduced = true;
+  }
+
+  private restartTimer(): void {
+    if (this.board.outstanding === 0) this.timer.clear();
+    else this.timer.set(TIMEOUT, this.window.rtt.timeoutSeconds);
+  }
+}

@@ -1,0 +1,203 @@
+import { TcpFlag } from "../../../pcap/packet.js";
+import type { Message } from "../../message.js";
+import type { CongestionControl } from "../congestion/congestion-control.js";
+import { AFTER_TIMEOUT, FAST_RECOVERY, OPEN, REDUCING_FOR_ECN, type Window } from "../congestion/window.js";
+import { LossTimer, REORDERING, TAIL_PROBE, TIMEOUT } from "./loss-timer.js";
+import { DUPLICATE_SACK } from "./receiver.js";
+import { DUPLICATE_THRESHOLD, type Recovery, type Transmitter } from "./recovery.js";
+import { NO_SEGMENT, type Scoreboard } from "./scoreboard.js";
+
+const TIMER_MARGIN_SECONDS = 0.002;
+/** A lone segment's ACK may be delayed (RFC 8985 §7.2). */
+const DELAYED_ACK_SECONDS = 0.2;
+
+/** Linux's recovery: RACK and tail-loss probes (RFC 8985), proportional rate reduction (RFC 6937), and undo. */
+export class RackRecovery implements Recovery {
+  owesWindowReduced = false;
+  private readonly board: Scoreboard;
+  private readonly timer: LossTimer;
+  /** The reduction lasts until all before this segment is acknowledged. */
+  private recoveryEnd = 0;
+  private segmentsBefore = 0;
+  private thresholdBefore = 0;
+  private deliveredInReduction = 0;
+  private sentInReduction = 0;
+  /** When this recovery first sent a segment again; NaN once it is known that the loss was real. */
+  private firstResendSeconds = NaN;
+  private timeoutsInARow = 0;
+  /** The end of the flight that an unanswered probe closes. */
+  private probeEnd = NO_SEGMENT;
+  private probeWasResend = false;
+
+  constructor(
+    private readonly window: Window,
+    private readonly control: CongestionControl,
+    private readonly sender: Transmitter,
+    random: () => number,
+  ) {
+    this.board = window.board;
+    this.timer = new LossTimer(window.clock, this, random);
+  }
+
+  onAck(ack: Message): void {
+    const { board, window } = this;
+    const advanced = ack.segment > board.first;
+    const lostBefore = board.everLost;
+    board.acknowledge(ack);
+    if (advanced) this.timeoutsInARow = 0;
+    if (this.probeEnd !== NO_SEGMENT) this.judgeProbe(ack);
+    if (window.phase !== OPEN && advanced) this.endReductionIfDone(ack);
+    if (ack.flags & TcpFlag.ECE && window.phase === OPEN) this.startReduction(REDUCING_FOR_ECN);
+    const waitsForReordering = (board.sacked > 0 || window.phase !== OPEN) && this.detectLosses();
+    if (advanced && !waitsForReordering) this.armTimer(window.rtt.timeoutSeconds);
+
+    const reducing = window.phase === FAST_RECOVERY || window.phase === REDUCING_FOR_ECN;
+    if (reducing) this.reduceRate(board.newlyDelivered, advanced && board.everLost === lostBefore);
+    this.control.onAck(advanced && !reducing);
+  }
+
+  onSent(newSegments: number, resentSegments: number, resentFirst: boolean): void {
+    const { timer, window } = this;
+    if (window.phase !== OPEN) this.sentInReduction += newSegments + resentSegments;
+    if (resentSegments > 0 && this.firstResendSeconds === Infinity)
+      this.firstResendSeconds = window.clock.nowSeconds;
+    if (resentFirst && timer.purpose !== REORDERING) timer.set(TIMEOUT, window.rtt.timeoutSeconds);
+    else if (!timer.isSet || (newSegments > 0 && timer.purpose === TAIL_PROBE))
+      this.armTimer(this.secondsToTimeout);
+  }
+
+  onTimer(): void {
+    const purpose = this.timer.expire();
+    if (purpose === TIMEOUT) return this.timeOut();
+    if (purpose === TAIL_PROBE) return this.probe();
+    const { phase } = this.window;
+    if (!this.detectLosses()) this.timer.set(TIMEOUT, this.secondsToTimeout);
+    if (this.window.phase !== phase) this.reduceRate(1, false);
+    this.sender.transmit();
+  }
+
+  private get secondsToTimeout(): number {
+    const { board, window } = this;
+    return board.sentSeconds(board.first) + window.rtt.timeoutSeconds - window.clock.nowSeconds;
+  }
+
+  /** RFC 8985 §7.2. */
+  private armTimer(timeoutSeconds: number): void {
+    const { board, window, timer } = this;
+    if (board.outstanding === 0) return timer.clear();
+    if (window.phase >= FAST_RECOVERY || board.sacked > 0) return timer.set(TIMEOUT, timeoutSeconds);
+    const marginSeconds = board.outstanding === 1 ? DELAYED_ACK_SECONDS : TIMER_MARGIN_SECONDS;
+    timer.set(TAIL_PROBE, Math.min(2 * window.rtt.smoothedSeconds + marginSeconds, timeoutSeconds));
+  }
+
+  /** RFC 8985 §6.2, steps 4 and 5. Returns whether it set the timer to look again. */
+  private detectLosses(): boolean {
+    const { board, window } = this;
+    const certain = window.phase >= FAST_RECOVERY || board.sacked >= DUPLICATE_THRESHOLD;
+    const waitSeconds = board.detectLosses(certain ? 0 : window.rtt.minSeconds / 4);
+    if (waitSeconds > 0) this.timer.set(REORDERING, waitSeconds + TIMER_MARGIN_SECONDS);
+    if (board.lost > 0 && window.phase < FAST_RECOVERY) {
+      if (window.phase === OPEN) {
+        this.startReduction(FAST_RECOVERY);
+        this.firstResendSeconds = Infinity;
+      }
+      window.phase = FAST_RECOVERY;
+      this.recoveryEnd = board.next;
+    }
+    return waitSeconds > 0;
+  }
+
+  private startReduction(phase: number): void {
+    const { window } = this;
+    this.segmentsBefore = window.segments;
+    this.thresholdBefore = window.provenThreshold;
+    window.lowerThreshold(this.control.onCongestion());
+    window.phase = phase;
+    this.recoveryEnd = this.board.next;
+    this.deliveredInReduction = this.sentInReduction = 0;
+    this.firstResendSeconds = NaN;
+    this.probeEnd = NO_SEGMENT;
+    this.owesWindowReduced = true;
+  }
+
+  /** RFC 6937 §3. Its slow-start bound applies only while recovery goes well, and the conservative one otherwise. */
+  private reduceRate(delivered: number, goesWell: boolean): void {
+    if (delivered === 0 || this.control.pacer !== null) return;
+    const { window } = this;
+    const { inFlight } = this.board;
+    this.deliveredInReduction += delivered;
+    const allowed =
+      inFlight > window.threshold
+        ? Math.ceil((this.deliveredInReduction * window.threshold) / this.segmentsBefore) -
+          this.sentInReduction
+        : Math.min(
+            window.threshold - inFlight,
+            Math.max(this.deliveredInReduction - this.sentInReduction, delivered) + (goesWell ? 1 : 0),
+          );
+    window.segments = inFlight + Math.max(allowed | 0, this.sentInReduction === 0 ? 1 : 0);
+  }
+
+  private endReductionIfDone(ack: Message): void {
+    const { board, window } = this;
+    // RFC 3522: the echo shows that the first transmission had arrived after all.
+    if (ack.stampSeconds < this.firstResendSeconds) return this.undo();
+    this.firstResendSeconds = NaN;
+    if (board.first < this.recoveryEnd + (window.phase === REDUCING_FOR_ECN ? 1 : 0)) return;
+    if (window.phase !== AFTER_TIMEOUT) this.settleAtThreshold();
+    window.phase = OPEN;
+  }
+
+  private settleAtThreshold(): void {
+    if (this.control.pacer === null) this.window.segments = this.window.threshold;
+  }
+
+  private undo(): void {
+    const { window } = this;
+    this.board.forgetLosses();
+    if (this.control.pacer === null) window.segments = Math.max(window.segments, this.segmentsBefore);
+    window.threshold = Math.max(window.threshold, this.thresholdBefore);
+    window.phase = OPEN;
+    this.firstResendSeconds = NaN;
+    this.control.onUndo?.();
+  }
+
+  /** RFC 8985 §7.3. */
+  private probe(): void {
+    const { board } = this;
+    if (this.probeEnd === NO_SEGMENT) {
+      this.probeWasResend = !this.sender.sendNew();
+      if (this.probeWasResend) this.sender.resend(board.next - 1);
+      this.probeEnd = board.next;
+    }
+    this.timer.set(TIMEOUT, this.window.rtt.timeoutSeconds);
+  }
+
+  /** RFC 8985 §7.4: a repeated segment that was no duplicate has repaired a loss. */
+  private judgeProbe(ack: Message): void {
+    if (ack.segment < this.probeEnd) return;
+    if (!this.probeWasResend || ack.flags & DUPLICATE_SACK) this.probeEnd = NO_SEGMENT;
+    else if (ack.segment > this.probeEnd) {
+      this.startReduction(OPEN);
+      this.settleAtThreshold();
+    }
+  }
+
+  /** RFC 6298 §5 and RFC 5681 §3.1. A flight that has already lowered the threshold does not lower it again. */
+  private timeOut(): void {
+    const { board, window } = this;
+    if (window.phase === OPEN || (window.phase === AFTER_TIMEOUT && this.timeoutsInARow === 0)) {
+      this.startReduction(AFTER_TIMEOUT);
+      this.firstResendSeconds = window.clock.nowSeconds;
+    }
+    board.markLostByTimeout(false);
+    window.phase = AFTER_TIMEOUT;
+    window.segments = board.inFlight + 1;
+    window.rtt.backOff();
+    this.recoveryEnd = board.next;
+    this.probeEnd = NO_SEGMENT;
+    this.timeoutsInARow++;
+    this.control.onTimeout?.();
+    this.sender.resend(board.first);
+    this.timer.set(TIMEOUT, window.rtt.timeoutSeconds);
+  }
+}

@@ -1,0 +1,235 @@
+import { TcpFlag } from "../../../pcap/packet.js";
+import type { Message } from "../../message.js";
+import { ECN_BITS } from "../../queue.js";
+import type { Scheduler } from "../../scheduler.js";
+import { Timer } from "../../timer.js";
+import type { TcpFlow } from "../../workload.js";
+import type { CongestionControl, Pacer } from "../congestion/congestion-control.js";
+import { CONGESTION_CONTROL_CLASSES } from "../congestion/registry.js";
+import { FAST_RECOVERY, Window } from "../congestion/window.js";
+import type { Path, Sender } from "../path.js";
+import type { Socket } from "./application.js";
+import { burstSegments, MIN_BURST_SEGMENTS } from "./burst.js";
+import type { TcpHeaders } from "./headers.js";
+import { NewRenoRecovery } from "./newreno-recovery.js";
+import { RackRecovery } from "./rack-recovery.js";
+import type { Recovery, Transmitter } from "./recovery.js";
+import { RttEstimator } from "./rtt-estimator.js";
+import { NO_SEGMENT, Scoreboard } from "./scoreboard.js";
+
+/** RFC 6928, and RFC 2581 §3.1 for the papers' stack. */
+const INITIAL_SEGMENTS = 10;
+const NEWRENO_INITIAL_SEGMENTS = 2;
+/** Linux holds back part of a burst only within this time of its last one and of the next ACK. */
+const DEFER_SECONDS = 0.001;
+/** A host stops sending while its own link has this much waiting, so that a slow one builds no endless queue. */
+const HOST_QUEUE_SECONDS = 0.01;
+
+export interface ConnectionEvents {
+  onDataEnd(segment: number): void;
+  onClosed(): void;
+}
+
+/** The sending side of an open connection: what to send, when, and in what bursts. */
+export class TcpSender implements Sender, Socket, Transmitter {
+  private readonly clock: Scheduler;
+  private readonly board: Scoreboard;
+  private readonly window: Window;
+  private readonly control: CongestionControl;
+  private readonly pacer: Pacer | null;
+  private readonly recovery: Recovery;
+  private sendTimer: Timer | null = null;
+  private readonly offloads: boolean;
+  private readonly segmentBytes: number = 0;
+  private readonly headerBytes: number = 0;
+  private readonly trafficClass: number = 0;
+  private readonly receiveWindowBytes: number = Infinity;
+  private unsentBytes = 0;
+  private finSegment = NO_SEGMENT;
+  private lastSendSeconds = NaN;
+  private pacedUntilSeconds = -Infinity;
+
+  constructor(
+    private readonly path: Path,
+    spec: TcpFlow,
+    private readonly headers: TcpHeaders | null,
+    handshakeSeconds: number,
+    private readonly connection: ConnectionEvents,
+  ) {
+    const { scheduler, random } = path.network;
+    const isLinux = spec.stack !== "newreno";
+    const rtt = new RttEstimator(handshakeSeconds);
+    this.clock = scheduler;
+    this.offloads = isLinux;
+    this.segmentBytes = Math.round(spec.segmentBytes) | 0;
+    this.headerBytes = Math.round(spec.frameBytes - spec.segmentBytes) | 0;
+    this.trafficClass = spec.trafficClass ?? 0;
+    this.receiveWindowBytes = Math.max(spec.receiveWindowBytes ?? Infinity, this.segmentBytes);
+    this.lastSendSeconds = scheduler.nowSeconds;
+    this.board = new Scoreboard(scheduler, rtt);
+    const initialSegments = isLinux ? INITIAL_SEGMENTS : NEWRENO_INITIAL_SEGMENTS;
+    this.window = new Window(scheduler, this.board, rtt, initialSegments, this.segmentBytes);
+    this.control = new CONGESTION_CONTROL_CLASSES[spec.congestionControl](this.window, random);
+    this.pacer = this.control.pacer;
+    this.recovery = new (isLinux ? RackRecovery : NewRenoRecovery)(this.window, this.control, this, random);
+  }
+
+  write(bytes: number): void {
+    const { board, window, pacer } = this;
+    if (pacer === null) {
+      if (board.outstanding === 0) window.restartAfterIdle(this.clock.nowSeconds - this.lastSendSeconds);
+    } else if (this.unsentBytes < this.segmentBytes && board.inFlight < window.segments) {
+      if (board.nextToResend() === NO_SEGMENT) pacer.onApplicationLimited();
+    }
+    this.unsentBytes += bytes;
+    this.transmit();
+  }
+
+  discardUnsent(): void {
+    this.unsentBytes = 0;
+  }
+
+  /** The FIN rides on the last data where that is still unsent, and is a segment of its own otherwise. */
+  close(): void {
+    const dataEnd = (this.board.next + Math.ceil(this.unsentBytes / this.segmentBytes)) | 0;
+    this.finSegment = this.unsentBytes > 0 ? dataEnd - 1 : dataEnd;
+    this.connection.onDataEnd(dataEnd);
+    this.transmit();
+  }
+
+  onFeedback(ack: Message): void {
+    if (ack.flags & TcpFlag.SYN) return;
+    this.headers?.noteAck(ack);
+    this.recovery.onAck(ack);
+    if (ack.flags & TcpFlag.FIN) this.connection.onClosed();
+    else this.transmit();
+  }
+
+  onTimer(): void {
+    this.transmit();
+  }
+
+  transmit(): void {
+    const { board, window } = this;
+    const firstNew = board.next;
+    let resent = 0;
+    let resentFirst = false;
+    let deferred = false;
+    for (let room; (room = window.segments - board.inFlight) > 0;) {
+      const lost = board.nextToResend();
+      if ((lost === NO_SEGMENT && !this.hasNewSegment) || this.mustWait()) break;
+      const burst = this.burstLimit();
+      if (lost !== NO_SEGMENT) {
+        resentFirst ||= lost === board.first;
+        resent += this.resendBurst(lost, Math.min(room, burst));
+      } else if (room < burst && (deferred = this.shouldDefer(room))) break;
+      else this.sendBurst(Math.min(room, burst, Math.max(1, window.segments >> 1)));
+    }
+    const sentNew = board.next - firstNew;
+    const filled = deferred || board.inFlight >= window.segments;
+    if (sentNew > 0 || filled) {
+      window.noteUse(filled);
+      if (this.pacer === null) window.decayIfUnused();
+    }
+    if (sentNew + resent > 0) this.recovery.onSent(sentNew, resent, resentFirst);
+  }
+
+  sendNew(): boolean {
+    if (!this.hasNewSegment) return false;
+    this.sendBurst(1);
+    return true;
+  }
+
+  resend(segment: number): void {
+    this.pacer?.onSend(segment);
+    this.board.addResend(segment);
+    // RFC 3168 §6.1.5: a retransmission is not ECN-capable.
+    this.emit(segment, this.board.payloadBytes(segment), this.trafficClass & ~ECN_BITS, 0);
+  }
+
+  private get hasNewSegment(): boolean {
+    if (this.unsentBytes === 0) return this.board.next === this.finSegment;
+    return (
+      this.board.outstandingBytes + Math.min(this.unsentBytes, this.segmentBytes) <= this.receiveWindowBytes
+    );
+  }
+
+  /** Tells whether pacing or the host's own queue holds the next burst back, and sets the timer for it. */
+  private mustWait(): boolean {
+    const readySeconds = Math.max(this.pacedUntilSeconds, this.path.accessFreeSeconds - HOST_QUEUE_SECONDS);
+    if (readySeconds <= this.clock.nowSeconds) return false;
+    (this.sendTimer ??= new Timer(this.clock, this)).set(readySeconds);
+    return true;
+  }
+
+  private burstLimit(): number {
+    if (!this.offloads) return 1;
+    const { window, pacer, segmentBytes } = this;
+    const { smoothedSeconds, minSeconds } = window.rtt;
+    if (pacer !== null) {
+      return Math.max(pacer.minBurstSegments, burstSegments(pacer.bytesPerSecond, minSeconds, segmentBytes));
+    }
+    // A flow that is not paced sizes its bursts by the rate that it expects of its next round.
+    const growth = window.segments < window.threshold >> 1 ? 2 : 1.2;
+    const bytesPerSecond =
+      (growth * Math.max(window.segments, this.board.outstanding) * segmentBytes) / smoothedSeconds;
+    return Math.max(MIN_BURST_SEGMENTS, burstSegments(bytesPerSecond, minSeconds, segmentBytes));
+  }
+
+  /** Whether to wait for the next ACK to make room for a whole burst. */
+  private shouldDefer(room: number): boolean {
+    const { board, window } = this;
+    const { nowSeconds } = this.clock;
+    if (nowSeconds - Math.max(this.lastSendSeconds, this.pacedUntilSeconds) > DEFER_SECONDS) return false;
+    if (window.phase >= FAST_RECOVERY || board.outstanding === 0 || 3 * room >= window.segments) return false;
+    if (this.unsentBytes <= room * this.segmentBytes) return false;
+    const { smoothedSeconds } = window.rtt;
+    return (
+      board.sentSeconds(board.first) + smoothedSeconds - nowSeconds <=
+      Math.min(DEFER_SECONDS, smoothedSeconds / 2)
+    );
+  }
+
+  private sendBurst(most: number): void {
+    const { board, recovery, pacer } = this;
+    if (board.inFlight === 0) this.control.onRestart?.(this.clock.nowSeconds - this.lastSendSeconds);
+    let count = 0;
+    for (let more = true; more;) {
+      const bytes = Math.min(this.unsentBytes, this.segmentBytes) | 0;
+      this.unsentBytes -= bytes;
+      pacer?.onSend(board.next);
+      const segment = board.addNew(bytes);
+      more = ++count < most && this.hasNewSegment;
+      let flags = !more && (count > 1 || this.unsentBytes === 0) && bytes > 0 ? TcpFlag.PSH : 0;
+      if (recovery.owesWindowReduced && this.trafficClass & ECN_BITS) flags |= TcpFlag.CWR;
+      recovery.owesWindowReduced = false;
+      this.emit(segment, bytes, this.trafficClass, flags);
+    }
+    if (pacer !== null) this.pace(pacer, count);
+  }
+
+  private resendBurst(first: number, most: number): number {
+    let count = 0;
+    do this.resend(first + count++);
+    while (count < most && this.board.nextToResend() === first + count);
+    if (this.pacer !== null) this.pace(this.pacer, count);
+    return count;
+  }
+
+  /** The first window goes unpaced, and a burst that is late earns back up to half of the gap after it. */
+  private pace(pacer: Pacer, segments: number): void {
+    if (this.board.next < INITIAL_SEGMENTS) return;
+    const { nowSeconds } = this.clock;
+    const gapSeconds = (segments * this.segmentBytes) / pacer.bytesPerSecond;
+    const lateSeconds = this.board.next === INITIAL_SEGMENTS ? 0 : nowSeconds - this.pacedUntilSeconds;
+    this.pacedUntilSeconds = nowSeconds + gapSeconds - Math.min(gapSeconds / 2, lateSeconds);
+  }
+
+  private emit(segment: number, payloadBytes: number, trafficClass: number, flags: number): void {
+    const allFlags = segment === this.finSegment ? flags | TcpFlag.FIN : flags;
+    const message = this.path.packet(segment, payloadBytes + this.headerBytes, trafficClass, allFlags);
+    this.headers?.describeSent(message);
+    this.path.send(message);
+    this.lastSendSeconds = this.clock.nowSeconds;
+  }
+}

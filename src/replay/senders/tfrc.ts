@@ -1,0 +1,181 @@
+import { Ecn } from "../../pcap/packet.js";
+import type { Message } from "../message.js";
+import { ECN_BITS } from "../queue.js";
+import { Timer } from "../timer.js";
+import { sendDatagram } from "./constant-rate.js";
+import type { Path, Receiver, Sender } from "./path.js";
+
+// Sections are those of RFC 5348. Rates are in packets a second.
+
+/** §5.4. */
+const INTERVAL_WEIGHTS = [1, 1, 1, 1, 0.8, 0.6, 0.4, 0.2];
+/** §4.3: the longest gap between packets. */
+const MIN_RATE = 1 / 64;
+const FEEDBACK_PAYLOAD_BYTES = 16;
+
+/** The throughput equation of §3.1, with b = 1 and a timeout of four RTTs. */
+export function tcpFriendlyRate(rttSeconds: number, lossEventRate: number): number {
+  const p = lossEventRate;
+  return 1 / (rttSeconds * (Math.sqrt((2 * p) / 3) + 12 * Math.sqrt((3 * p) / 8) * p * (1 + 32 * p * p)));
+}
+
+/** §6.3.1: the loss interval at which the equation gives this rate. */
+function intervalForRate(rttSeconds: number, rate: number): number {
+  let interval = 1;
+  while (tcpFriendlyRate(rttSeconds, 1 / interval) < rate) interval *= 1.05;
+  return interval;
+}
+
+interface Report {
+  receiveRate: number;
+  lossEventRate: number;
+}
+
+/** Measures the loss event rate (§5) and reports it once an RTT (§6). */
+class TfrcReceiver implements Receiver {
+  /** The reports on their way, oldest first. */
+  readonly reports: Report[] = [];
+  /** The sender's estimate, which its packets carry. */
+  rttSeconds = NaN;
+  private expected = 0;
+  private lastSeconds = NaN;
+  /** The closed loss intervals, newest first. */
+  private readonly intervals: number[] = [];
+  private eventSequence = 0;
+  private eventSeconds = -Infinity;
+  private reportSeconds = -Infinity;
+  private receivedSinceReport = 0;
+  private receiveRate = 0;
+
+  constructor(private readonly path: Path) {
+    this.rttSeconds = path.spec.rttSeconds;
+  }
+
+  onData(data: Message): void {
+    const { segment, seconds } = data;
+    const eventBefore = this.eventSeconds;
+    // The path keeps order, so a gap is a loss at once. §5.2 spreads its packets evenly over the gap's time.
+    const spacingSeconds = (seconds - this.lastSeconds) / (segment - this.expected + 1) || 0;
+    for (let lost = this.expected; lost < segment; lost++)
+      this.onLoss(lost, seconds - (segment - lost) * spacingSeconds);
+    if ((data.trafficClass & ECN_BITS) === Ecn.CONGESTION_EXPERIENCED) this.onLoss(segment, seconds);
+    this.expected = segment + 1;
+    this.lastSeconds = seconds;
+    this.receivedSinceReport++;
+    const roundIsOver = seconds - this.reportSeconds >= this.rttSeconds;
+    if (roundIsOver) {
+      this.receiveRate = this.receivedSinceReport / (seconds - this.reportSeconds);
+      this.receivedSinceReport = 0;
+      this.reportSeconds = seconds;
+    }
+    if (roundIsOver || this.eventSeconds !== eventBefore) this.report(data);
+  }
+
+  private onLoss(sequence: number, seconds: number): void {
+    if (seconds <= this.eventSeconds + this.rttSeconds) return;
+    const { intervals, rttSeconds } = this;
+    const firstRate = Math.max(this.receiveRate, 0.5 / rttSeconds);
+    intervals.unshift(
+      intervals.length === 0 ? intervalForRate(rttSeconds, firstRate) : sequence - this.eventSequence,
+    );
+    if (intervals.length > INTERVAL_WEIGHTS.length) intervals.pop();
+    this.eventSequence = sequence;
+    this.eventSeconds = seconds;
+  }
+
+  /** §5.4: the open interval counts only where it lowers the rate of loss. */
+  private lossEventRate(): number {
+    const { intervals } = this;
+    let weights = 0;
+    let withOpen = 0;
+    let withoutOpen = 0;
+    for (let index = 0; index < intervals.length; index++) {
+      const weight = INTERVAL_WEIGHTS[index];
+      weights += weight;
+      withOpen += weight * (index === 0 ? this.expected - this.eventSequence : intervals[index - 1]);
+      withoutOpen += weight * intervals[index];
+    }
+    return weights === 0 ? 0 : weights / Math.max(withOpen, withoutOpen);
+  }
+
+  private report(data: Message): void {
+    const { path } = this;
+    const feedback = path.scheduler.take();
+    feedback.seconds = data.seconds;
+    feedback.stampSeconds = data.stampSeconds;
+    this.reports.push({ receiveRate: this.receiveRate, lossEventRate: this.lossEventRate() });
+    path.reply(feedback);
+    if (!path.network.tapped) return;
+    const frameBytes = path.spec.frameBytes - path.spec.segmentBytes + FEEDBACK_PAYLOAD_BYTES;
+    path.tapReply(path.describe(false, frameBytes, FEEDBACK_PAYLOAD_BYTES, 0));
+  }
+}
+
+/** TCP-friendly rate control (§4), for an application that always has data. */
+export class TfrcSender implements Sender {
+  private readonly receiver: TfrcReceiver;
+  private readonly sendTimer: Timer;
+  private readonly silenceTimer: Timer;
+  private rate = 1;
+  private rttSeconds = NaN;
+  private sequence = 0;
+  private sentSeconds = NaN;
+  private doubledSeconds = -Infinity;
+  /** The receive rates of the last two reports, which span two RTTs. */
+  private receiveRate = Infinity;
+  private earlierReceiveRate = Infinity;
+
+  constructor(private readonly path: Path) {
+    path.receiver = this.receiver = new TfrcReceiver(path);
+    path.sender = this;
+    this.sendTimer = new Timer(path.scheduler, this);
+    this.silenceTimer = new Timer(path.scheduler, this);
+    this.onTimer(this.sendTimer);
+    this.setRate(1);
+  }
+
+  onTimer(timer: Timer): void {
+    const { path } = this;
+    if (path.scheduler.nowSeconds >= path.stopSeconds) return;
+    // §4.4.
+    if (timer === this.silenceTimer) return this.setRate(this.rate / 2);
+    sendDatagram(path, this.sequence++);
+    this.sentSeconds = path.scheduler.nowSeconds;
+    this.scheduleSend();
+  }
+
+  /** §4.3. */
+  onFeedback(feedback: Message): void {
+    const { nowSeconds } = this.path.scheduler;
+    const { receiveRate, lossEventRate } = this.receiver.reports.shift() as Report;
+    const sampleSeconds = nowSeconds - feedback.stampSeconds;
+    this.rttSeconds = Number.isNaN(this.rttSeconds)
+      ? sampleSeconds
+      : 0.9 * this.rttSeconds + 0.1 * sampleSeconds;
+    this.receiver.rttSeconds = this.rttSeconds;
+    this.earlierReceiveRate = this.receiveRate;
+    this.receiveRate = receiveRate;
+    const limit = 2 * Math.max(receiveRate, this.earlierReceiveRate);
+    if (lossEventRate > 0)
+      return this.setRate(Math.min(tcpFriendlyRate(this.rttSeconds, lossEventRate), limit));
+    if (nowSeconds - this.doubledSeconds < this.rttSeconds) return this.setRate(this.rate);
+    this.doubledSeconds = nowSeconds;
+    // §4.2: no slower than TCP's first window of RFC 3390.
+    const initialPackets = Math.min(4, Math.max(2, 4380 / this.path.spec.segmentBytes));
+    this.setRate(Math.max(Math.min(2 * this.rate, limit), initialPackets / this.rttSeconds));
+  }
+
+  private setRate(rate: number): void {
+    const { scheduler, spec } = this.path;
+    this.rate = Math.min(Math.max(rate, MIN_RATE), spec.accessBitsPerSecond / (8 * spec.frameBytes));
+    this.silenceTimer.set(scheduler.nowSeconds + Math.max(4 * (this.rttSeconds || 0), 2 / this.rate));
+    this.scheduleSend();
+  }
+
+  /** Gaps vary a little around their mean, so that flows do not lock into phase. */
+  private scheduleSend(): void {
+    const gapSeconds = 1 / this.rate;
+    const jitterSeconds = (this.path.network.random() - 0.5) * Math.min(gapSeconds, this.path.jitterSeconds);
+    this.sendTimer.set(this.sentSeconds + gapSeconds + jitterSeconds);
+  }
+}
