@@ -4,8 +4,9 @@ import { CONGESTION_CONTROLS, type Measurement } from "../classify/measurement.j
 import { printable } from "./text.js";
 
 const ADDRESS_LIKE = /(?:[\da-f]{0,4}:){2,7}(?:\d+(?:\.\d+){3}|[\da-f]{1,4})?|\d{1,3}(?:\.\d{1,3}){3}/gi;
+const MAC_ADDRESS = /^[\da-f]{2}(?::[\da-f]{2}){5}$/i;
 const QUANTITY =
-  /^[\d.]+(?:e[-+]?\d+)? ?(?:[kmgt]i?)?(?:b|bits?|bytes?|bps|p|pkts?|packets?|[nuµm]?s|min|h|%|x)?(?:\/s)?$/i;
+  /^\d*\.?\d+(?:e[-+]?\d+)? ?(?:[kmgt]i?)?(?:b|bits?|bytes?|bps|p|pkts?|packets?|[nuµm]?s|min|h|%)?(?:\/s)?$/i;
 const FLAG = /^(--[a-z][a-z-]*)(?:=(.*))?$/s;
 const KEYWORDS = [
   "-",
@@ -23,11 +24,15 @@ const KEYWORDS = [
 /** These say nothing of a site, and replacing them in a sentence would garble it. */
 const COMMON_NAME = /^(?:\d*|any|-|\.+|\/|\s+)$/;
 
+/** A regular expression cannot hold a whole comment of any length. */
+const MAX_PATTERN_NAME_LENGTH = 1000;
+
 /** Names by order of first appearance. No key or hash is involved, so there is nothing to reverse. */
 class Aliases {
   private readonly counts = new Map<string, number>();
   private readonly hosts = new Map<string, string>();
   private readonly names = new Map<string, string>();
+  private readonly longNames: string[] = [];
   private namePattern: RegExp | null = null;
 
   host(address: string): string {
@@ -40,18 +45,30 @@ class Aliases {
     for (const spelling of [name, ...alsoWritten]) {
       for (const form of [spelling, printable(spelling), JSON.stringify(spelling).slice(1, -1)]) {
         if (!this.names.has(form)) this.names.set(form, alias);
+        if (form.length > MAX_PATTERN_NAME_LENGTH) this.longNames.push(form);
       }
     }
     this.namePattern = null;
     return alias;
   }
 
+  knows(name: string): boolean {
+    return this.names.has(name) && !COMMON_NAME.test(name);
+  }
+
   /** The sentence with every name seen so far, and any address at all, replaced. */
   scrub(text: string): string {
     this.namePattern ??= this.patternOfNames();
-    return text
+    return this.longNames
+      .reduce((rest, name) => rest.replaceAll(name, this.names.get(name) ?? ""), text)
       .replace(this.namePattern, (name) => this.names.get(name) ?? name)
-      .replace(ADDRESS_LIKE, (match) => (isIP(match) ? this.host(match.toLowerCase()) : match));
+      .replace(ADDRESS_LIKE, (match) => this.scrubAddress(match));
+  }
+
+  private scrubAddress(match: string): string {
+    // A sentence may put its own colon after an address.
+    const address = [match, match.replace(/:$/, "")].find((text) => isIP(text) || MAC_ADDRESS.test(text));
+    return address ? this.host(address.toLowerCase()) + match.slice(address.length) : match;
   }
 
   private aliasIn(aliases: Map<string, string>, original: string, kind: string): string {
@@ -66,7 +83,7 @@ class Aliases {
 
   private patternOfNames(): RegExp {
     const longestFirst = [...this.names.keys()]
-      .filter((name) => !COMMON_NAME.test(name))
+      .filter((name) => name.length <= MAX_PATTERN_NAME_LENGTH && !COMMON_NAME.test(name))
       .sort((a, b) => b.length - a.length)
       .map((name) => name.replace(/[\\^$.*+?()[\]{}|]/g, "\\$&"));
     return new RegExp(`(?<![a-zA-Z\\d])(?:${longestFirst.join("|") || "(?!)"})(?![a-zA-Z\\d])`, "g");
@@ -91,16 +108,20 @@ function anonymizeCapture(capture: Measurement["capture"], aliases: Aliases): Me
 
 /** An argument stays only where it is known to be harmless: paths of outputs and folders give names away too. */
 function anonymizeCommand(command: string[], keywords: string[], aliases: Aliases): string[] {
-  const isHarmless = (part: string) => keywords.includes(part) || QUANTITY.test(part);
+  const isHarmless = (part: string) =>
+    !aliases.knows(part) && (keywords.includes(part) || QUANTITY.test(part));
   const isNetwork = (part: string) => isIP(part.replace(/\/\d+$/, "")) !== 0;
   const anonymizeValue = (value: string) => {
     const parts = value.split(",");
     if (parts.every(isHarmless)) return value;
-    return parts.every(isNetwork) ? aliases.scrub(value) : aliases.name(value, "name");
+    if (parts.every(isNetwork)) return aliases.scrub(value);
+    return aliases.knows(value)
+      ? aliases.name(value, "name")
+      : parts.map((part) => aliases.name(part, "name")).join(",");
   };
   return command.map((argument) => {
     const [, flag, value] = FLAG.exec(argument) ?? [];
-    if (flag === undefined) return anonymizeValue(argument);
+    if (flag === undefined || aliases.knows(argument)) return anonymizeValue(argument);
     return value === undefined ? flag : `${flag}=${anonymizeValue(value)}`;
   });
 }

@@ -20,6 +20,7 @@ export interface BufferedLink {
   bufferBytes: number;
   capacityBitsPerSecond: number;
   packetBytes: number;
+  frameOverheadBytes: number;
 }
 
 /** The shaper may send this much at once. Less would cost throughput to timer latency. */
@@ -34,10 +35,12 @@ const LINUX_QDISCS: Record<string, (packets: number) => string> = {
 
 const ROOT_QDISC = `tc qdisc replace dev ${INTERFACE} root`;
 
-function linuxSettings({ bufferBytes, capacityBitsPerSecond, packetBytes }: BufferedLink): DeviceSetting[] {
+function linuxSettings(link: BufferedLink): DeviceSetting[] {
+  const { bufferBytes, capacityBitsPerSecond, packetBytes, frameOverheadBytes } = link;
   const twoFrames = 2 * Math.max(packetBytes, FULL_FRAME_BYTES);
   const burstBytes = Math.ceil(Math.max(twoFrames, bytesIn(TOKEN_BUCKET_SECONDS, capacityBitsPerSecond)));
-  const rate = `${Math.round(capacityBitsPerSecond)}bit`;
+  const overhead = frameOverheadBytes > 0 ? ` overhead ${Math.round(frameOverheadBytes)}` : "";
+  const rate = `${Math.round(capacityBitsPerSecond)}bit${overhead}`;
   return [
     {
       platform: "Linux",

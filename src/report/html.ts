@@ -21,7 +21,7 @@ const SECTIONS: { id: string; tab: string; title: string; render: (result: Resul
   { id: "settings", tab: "Settings", title: "Settings to paste", render: settingsSection },
   { id: "sizes", tab: "Sizes", title: "What each buffer size does", render: sizesSection },
   { id: "what-if", tab: "What if", title: "What if", render: whatIfsSection },
-  { id: "policies", tab: "Policies", title: "Would a smarter queue do better?", render: policiesSection },
+  { id: "policies", tab: "Policies", title: "Queue policies compared", render: policiesSection },
   { id: "rules", tab: "Rules", title: "What the sizing rules say", render: rulesSection },
   {
     id: "time",

@@ -1,4 +1,4 @@
-import type { SweepPoint } from "../analysis/result.js";
+import type { PolicyResult, Result, SweepPoint } from "../analysis/result.js";
 import type { Outcome } from "../replay/outcome.js";
 
 export type Loop = "closedLoop" | "openLoop";
@@ -15,5 +15,22 @@ export function replayedIn<Point extends SweepPoint>(
   return points.flatMap((point) => {
     const outcome = point[loop];
     return outcome ? [{ ...point, outcome }] : [];
+  });
+}
+
+export type ComparedPolicy = Omit<PolicyResult, "series" | Loop> & { outcome: Outcome };
+
+/** The policies in this loop, with the recommended size after today's, as the one to beat. */
+export function comparedPolicies({ policies, recommendation }: Result, loop: Loop): ComparedPolicy[] {
+  const compared: ComparedPolicy[] = replayedIn(loop, policies);
+  if (loop === "openLoop" || recommendation === null || compared.length === 0) return compared;
+  return compared.toSpliced(compared[0].name === "current" ? 1 : 0, 0, {
+    name: "recommended",
+    title: "Recommended",
+    description: "Drop-tail at the recommended size.",
+    kind: "fixed",
+    settled: null,
+    bufferBytes: recommendation.bufferBytes,
+    outcome: recommendation.outcome,
   });
 }

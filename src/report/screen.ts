@@ -36,7 +36,8 @@ export class Screen {
     const [headings, ...lines] = rows.map((row) =>
       row
         .map((cell, column) => (column === 0 ? cell.padEnd(widths[0]) : cell.padStart(widths[column])))
-        .join(GAP),
+        .join(GAP)
+        .trimEnd(),
     );
     this.blocks.push([this.paint(headings, "dim"), ...lines]);
   }

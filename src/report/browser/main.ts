@@ -1,5 +1,3 @@
-/// <reference lib="dom" />
-/// <reference lib="dom.iterable" />
 import { enableCopying } from "./copying.js";
 import { showFlowTable } from "./flow-table.js";
 import { drawPlots } from "./plots.js";

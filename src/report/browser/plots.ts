@@ -1,34 +1,7 @@
-import type { Spec } from "vega";
 import embed, { type Result } from "vega-embed";
 import type { TopLevelSpec } from "vega-lite";
 import { dataOf } from "./dom.js";
 import { theme } from "./theme.js";
-
-/**
- * Vega-Lite cannot keep labels apart, but Vega can. A text mark of the style `placed` moves to a free spot beside
- * the mark before it.
- */
-function placeLabels(spec: Spec): Spec {
-  spec.marks?.forEach((mark, index, marks) => {
-    if (!mark.style?.includes("placed")) return;
-    mark.from = { data: marks[index - 1].name ?? "" };
-    mark.encode = { update: { text: { field: "datum.title" }, fill: { value: "var(--ink)" } } };
-    const anchor = [
-      "bottom-right",
-      "top-left",
-      "bottom",
-      "top",
-      "right",
-      "left",
-      "top-right",
-      "bottom-left",
-    ] as const;
-    mark.transform = [
-      { type: "label", size: { signal: "[width, height]" }, anchor: [...anchor], offset: [2], padding: 12 },
-    ];
-  });
-  return spec;
-}
 
 class Plot {
   private readonly spec: TopLevelSpec;
@@ -51,7 +24,7 @@ class Plot {
     this.drawn = await embed(this.container, this.spec, {
       mode: "vega-lite",
       config: theme(width),
-      patch: placeLabels,
+
       renderer: "svg",
       // Interprets expressions, as the page's security policy allows no eval.
       ast: true,

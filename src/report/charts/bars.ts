@@ -1,6 +1,7 @@
 import type { TopLevelSpec } from "vega-lite";
 import { color } from "../palette.js";
-import { largest, OWN_COLOR, OWN_TOOLTIP, type Unit } from "./chart.js";
+import { OWN_COLOR, OWN_TOOLTIP } from "./chart.js";
+import { largest, type Unit } from "./scales.js";
 
 export interface Bar {
   name: string;
@@ -10,42 +11,32 @@ export interface Bar {
   text: string;
 }
 
-/** Horizontal bars, each with its name before it and its figure after it. */
+/** Horizontal bars, each with its name and figure above it, which leaves the bars room on any screen. */
 export function namedBars(bars: Bar[], quantity: string, unit: Unit): TopLevelSpec {
   const values = bars.map((bar) => ({
     ...bar,
     value: bar.value / unit.size,
     tip: { title: bar.name, [quantity]: bar.text },
   }));
-  const longest = largest(values.map(({ value }) => value)) || 1;
+  const y = { field: "name", type: "nominal", sort: null, axis: null } as const;
+  const x = {
+    field: "value",
+    type: "quantitative",
+    scale: { domain: [0, largest(values.map(({ value }) => value)) || 1] as number[] },
+    axis: { title: `${quantity} (${unit.name})`, tickCount: 4 },
+  } as const;
+  const label = { type: "text", dy: -7, color: color("ink") } as const;
   return {
+    title: quantity,
     data: { values },
-    height: 24 * bars.length,
-    padding: { left: 2, right: 2, top: 4, bottom: 2 },
-    encoding: {
-      y: {
-        field: "name",
-        type: "nominal",
-        sort: null,
-        axis: { title: null, ticks: false, domain: false, labelLimit: 150 },
-      },
-      x: {
-        field: "value",
-        type: "quantitative",
-        // The range stops short to leave room for the longest bar's figure.
-        scale: { domain: [0, longest], nice: false, range: [0, { expr: "width - 48" }] },
-        axis: { title: `${quantity} (${unit.name})`, tickCount: 3, grid: false },
-      },
-    },
+    height: 32 * bars.length,
     layer: [
       {
-        mark: { type: "bar", height: 14, cornerRadiusEnd: 2, tooltip: OWN_TOOLTIP },
-        encoding: { color: OWN_COLOR },
+        mark: { type: "bar", height: 8, yOffset: 6, cornerRadiusEnd: 2, tooltip: OWN_TOOLTIP },
+        encoding: { x, y, color: OWN_COLOR },
       },
-      {
-        mark: { type: "text", align: "left", dx: 5, color: color("ink") },
-        encoding: { text: { field: "text" } },
-      },
+      { mark: { ...label, align: "left", x: 0, limit: 220 }, encoding: { y, text: { field: "name" } } },
+      { mark: { ...label, align: "right", x: "width" }, encoding: { y, text: { field: "text" } } },
     ],
   };
 }

@@ -1,8 +1,11 @@
 import type { TopLevelSpec } from "vega-lite";
-import type { FlowClass } from "../../classify/measurement.js";
+import type { FlowClass, Link } from "../../classify/measurement.js";
+import { formatRate } from "../../units/format.js";
 import { classLabel } from "../classes.js";
 import type { SwatchShape } from "../elements.js";
+import { hedged } from "../figures.js";
 import { classColor, color } from "../palette.js";
+import type { Unit } from "./scales.js";
 
 export interface LegendEntry {
   label: string;
@@ -26,54 +29,17 @@ export interface Chart {
 /** One mark with its data and encoding. */
 export type Layer = Extract<TopLevelSpec, { layer: unknown }>["layer"][number];
 
-export interface Unit {
-  name: string;
-  /** In base units. */
-  size: number;
-}
-
-function unitAmong(names: string[], smallest: number, largestValue: number): Unit {
-  const step = names.findLastIndex((_, index) => largestValue >= 3 * smallest * 1000 ** index);
-  return { name: names[Math.max(0, step)], size: smallest * 1000 ** Math.max(0, step) };
-}
-
-export const PERCENT: Unit = { name: "%", size: 0.01 };
-export const MILLISECONDS: Unit = { name: "ms", size: 1e-3 };
-export const KILOBYTES: Unit = { name: "kB", size: 1e3 };
-
-export function rateUnit(largestBitsPerSecond: number): Unit {
-  return unitAmong(["b/s", "kb/s", "Mb/s", "Gb/s", "Tb/s"], 1, largestBitsPerSecond);
-}
-
-export function byteUnit(largestBytes: number): Unit {
-  return unitAmong(["kB", "MB", "GB"], 1e3, largestBytes);
-}
-
-export function largest(values: readonly (number | null)[]): number {
-  return values.reduce<number>((highest, value) => Math.max(highest, value ?? 0), 0);
-}
-
-/** A logarithmic scale a little wider than the values, with ticks at 1, 2 and 5, or at decades where it is long. */
-export function logScale(values: readonly number[]): {
-  scale: { type: "log"; domain: number[]; nice: false };
-  axis: { values: number[]; format: string };
-} {
-  const [low, high] = [Math.min(...values) / 1.15, Math.max(...values) * 1.15];
-  const multiples = high / low > 2000 ? [1] : [1, 2, 5];
-  const ticks: number[] = [];
-  for (let decade = 10 ** Math.floor(Math.log10(low)); decade > 0 && decade < high; decade *= 10) {
-    ticks.push(
-      ...multiples.map((multiple) => multiple * decade).filter((tick) => tick >= low && tick <= high),
-    );
-  }
-  return { scale: { type: "log", domain: [low, high], nice: false }, axis: { values: ticks, format: ",~r" } };
-}
-
 /** Each row names its own colour, so no text of a result ever becomes part of a spec's code. */
 export const OWN_COLOR = { field: "color", type: "nominal", scale: null } as const;
 
 /** Each row's `tip` holds the lines of its tooltip, already formatted. */
 export const OWN_TOOLTIP = { expr: "datum.tip" } as const;
+
+/** Sets a label on the side of its point that has the room, by each row's `isOnLeft`. */
+export const TOWARD_MIDDLE = {
+  align: { expr: "datum.isOnLeft ? 'left' : 'right'" },
+  dx: { expr: "datum.isOnLeft ? 7 : -7" },
+} as const;
 
 export const DASHED = [5, 4];
 
@@ -88,6 +54,11 @@ export function levelLayers(value: number, label: string, labelSide: "left" | "r
     { data, mark: { ...text, ...x, style: "halo" }, encoding: { y, text: { field: "label" } } },
     { data, mark: { ...text, ...x }, encoding: { y, text: { field: "label" } } },
   ];
+}
+
+export function capacityLayers({ capacityBitsPerSecond: capacity, provenance }: Link, unit: Unit): Layer[] {
+  if (capacity === null) return [];
+  return levelLayers(capacity / unit.size, `capacity ${hedged(formatRate(capacity), provenance.capacity)}`);
 }
 
 /** Shows a hidden rule while the pointer selects its row. */

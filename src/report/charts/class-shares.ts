@@ -5,7 +5,8 @@ import { sum } from "../../units/statistics.js";
 import { classLabel } from "../classes.js";
 import { classColor } from "../palette.js";
 import { namedBars } from "./bars.js";
-import { type Chart, PERCENT } from "./chart.js";
+import type { Chart } from "./chart.js";
+import { PERCENT } from "./scales.js";
 
 export function classSharesChart({ traffic }: Result): Chart | null {
   const classes = traffic.classes.filter(({ flows }) => flows > 0);

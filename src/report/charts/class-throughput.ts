@@ -2,12 +2,13 @@ import type { Result } from "../../analysis/result.js";
 import { FLOW_CLASSES } from "../../classify/measurement.js";
 import { formatRate } from "../../units/format.js";
 import { classLabel } from "../classes.js";
-import { replayedIn } from "../loops.js";
+import { comparedPolicies } from "../loops.js";
 import { classColor } from "../palette.js";
-import { type Chart, classLegend, OWN_COLOR, OWN_TOOLTIP, rateUnit } from "./chart.js";
+import { type Chart, classLegend, OWN_COLOR, OWN_TOOLTIP } from "./chart.js";
+import { rateUnit } from "./scales.js";
 
 export function classThroughputChart(result: Result): Chart | null {
-  const policies = replayedIn("closedLoop", result.policies);
+  const policies = comparedPolicies(result, "closedLoop");
   const classes = FLOW_CLASSES.filter((name) =>
     policies.some(({ outcome }) => outcome.throughputBitsPerSecond[name] > 0),
   );
@@ -24,7 +25,8 @@ export function classThroughputChart(result: Result): Chart | null {
   );
   return {
     title: "Who gets the link under each policy",
-    caption: "Each class of flow's throughput. The section on the traffic explains the classes.",
+    caption:
+      "The throughput of each class of flow. LBP flows are the long ones that this link holds back, and RBP flows those that a slower link elsewhere does.",
     legend: classLegend(classes),
     folded: true,
     specs: [

@@ -2,7 +2,8 @@ import { from, op } from "arquero";
 import type { Result } from "../../analysis/result.js";
 import { formatCount } from "../../units/format.js";
 import { color } from "../palette.js";
-import { type Chart, largest, OWN_TOOLTIP } from "./chart.js";
+import { type Chart, OWN_TOOLTIP } from "./chart.js";
+import { largest } from "./scales.js";
 
 /** Lengths are grouped by doubling: 1, 2, 3–4, 5–8. */
 function rangeOf(doublings: number): string {

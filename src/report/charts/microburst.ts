@@ -1,12 +1,13 @@
 import type { Result } from "../../analysis/result.js";
 import { formatDuration, formatRate } from "../../units/format.js";
 import { color } from "../palette.js";
-import { type Chart, largest, levelLayers, MILLISECONDS, OWN_TOOLTIP, rateUnit } from "./chart.js";
+import { capacityLayers, type Chart, OWN_TOOLTIP } from "./chart.js";
+import { largest, MILLISECONDS, rateUnit } from "./scales.js";
 
 export function microburstChart({ microburst, link }: Result): Chart | null {
   if (!microburst || microburst.bitsPerSecond.filter((rate) => rate > 0).length < 3) return null;
   const { fromSeconds, stepSeconds, bitsPerSecond } = microburst;
-  const capacity = link.capacityBitsPerSecond;
+
   const peak = largest(bitsPerSecond);
   const unit = rateUnit(peak);
   const values = bitsPerSecond.map((rate, step) => ({
@@ -47,7 +48,7 @@ export function microburstChart({ microburst, link }: Result): Chart | null {
               y2: { datum: 0 },
             },
           },
-          ...(capacity === null ? [] : levelLayers(capacity / unit.size, `capacity ${formatRate(capacity)}`)),
+          ...capacityLayers(link, unit),
         ],
       },
     ],

@@ -1,16 +1,17 @@
 import type { Result } from "../../analysis/result.js";
 import { METRICS } from "../figures.js";
-import { replayedIn } from "../loops.js";
+import { comparedPolicies } from "../loops.js";
 import { policyColor } from "../palette.js";
 import { namedBars } from "./bars.js";
-import { type Chart, MILLISECONDS, PERCENT } from "./chart.js";
+import type { Chart } from "./chart.js";
+import { MILLISECONDS, PERCENT } from "./scales.js";
 
 export function policiesChart(result: Result): Chart | null {
-  const policies = replayedIn("closedLoop", result.policies);
+  const policies = comparedPolicies(result, "closedLoop");
   if (policies.length < 2) return null;
   return {
     title: "The policies side by side",
-    caption: "The same traffic through each policy, with senders that react.",
+    caption: "More utilization is better, and less loss and delay.",
     specs: METRICS.slice(0, 3).map(({ key, label, format }) =>
       namedBars(
         policies.map(({ name, title, outcome }) => ({

@@ -3,7 +3,8 @@ import type { PolicyResult, Result } from "../../analysis/result.js";
 import type { QueueSeries } from "../../replay/outcome.js";
 import { type Loop, OPEN_LOOP_LIMIT } from "../loops.js";
 import { color, policyColor } from "../palette.js";
-import { byteUnit, type Chart, DASHED, largest } from "./chart.js";
+import { type Chart, DASHED } from "./chart.js";
+import { byteUnit, largest } from "./scales.js";
 
 function panel({ name, title }: PolicyResult, series: QueueSeries): TopLevelSpec {
   const unit = byteUnit(largest(series.bufferBytes));

@@ -5,7 +5,8 @@ import { formatBytes, formatCount, formatDuration } from "../../units/format.js"
 import { sum } from "../../units/statistics.js";
 import { classLabel } from "../classes.js";
 import { classColor } from "../palette.js";
-import { type Chart, classLegend, logScale, MILLISECONDS, OWN_COLOR, OWN_TOOLTIP, PERCENT } from "./chart.js";
+import { type Chart, classLegend, OWN_COLOR, OWN_TOOLTIP } from "./chart.js";
+import { logScale, MILLISECONDS, PERCENT } from "./scales.js";
 
 const BINS_PER_DECADE = 12;
 

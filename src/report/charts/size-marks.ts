@@ -2,7 +2,8 @@ import type { Result } from "../../analysis/result.js";
 import { formatBytes } from "../../units/format.js";
 import { fullSize, hedged } from "../figures.js";
 import { color, policyColor } from "../palette.js";
-import { type Layer, OWN_COLOR, OWN_TOOLTIP, type Unit } from "./chart.js";
+import { type Layer, OWN_COLOR, OWN_TOOLTIP, TOWARD_MIDDLE } from "./chart.js";
+import type { Unit } from "./scales.js";
 
 /** A size that is marked on the axis of buffer sizes. */
 export interface SizeMark {
@@ -33,7 +34,7 @@ export function sizeMarks({ link, recommendation, sizing }: Result): SizeMark[] 
   ].filter(({ bytes }) => bytes > 0);
 }
 
-/** One row for each mark, so that labels never collide at any width. A label runs toward the middle. */
+/** One row for each mark, so that labels never collide at any width. */
 export function sizeMarkLayers(marks: SizeMark[], unit: Unit, [low, high]: number[]): Layer[] {
   const values = marks.map((mark, row) => {
     const size = mark.bytes / unit.size;
@@ -45,8 +46,7 @@ export function sizeMarkLayers(marks: SizeMark[], unit: Unit, [low, high]: numbe
   } as const;
   const label = {
     type: "text",
-    align: { expr: "datum.isOnLeft ? 'left' : 'right'" },
-    dx: { expr: "datum.isOnLeft ? 8 : -8" },
+    ...TOWARD_MIDDLE,
     fontWeight: { expr: "datum.isMain ? 'bold' : 'normal'" },
     limit: { expr: "datum.isOnLeft ? width - scale('x', datum.size) : scale('x', datum.size) + 40" },
   } as const;
@@ -54,8 +54,8 @@ export function sizeMarkLayers(marks: SizeMark[], unit: Unit, [low, high]: numbe
   return [
     {
       data: { values: values.filter(({ isMain }) => isMain) },
-      mark: { type: "rule", strokeWidth: 1.5, y2: "height" },
-      encoding: { ...position, color: OWN_COLOR },
+      mark: { type: "rule", strokeWidth: 1.5 },
+      encoding: { ...position, y2: { value: "height" }, color: OWN_COLOR },
     },
     { data: { values }, mark: { ...label, style: "halo" }, encoding: labelled },
     { data: { values }, mark: { ...label, color: color("ink"), tooltip: OWN_TOOLTIP }, encoding: labelled },

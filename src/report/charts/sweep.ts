@@ -4,24 +4,26 @@ import { bytesIn } from "../../units/size.js";
 import { fullSize, METRICS, orDash } from "../figures.js";
 import { type Loop, OPEN_LOOP_LIMIT, replayedIn } from "../loops.js";
 import { color } from "../palette.js";
+import { sizeMarkLayers, sizeMarks } from "./size-marks.js";
 import {
-  byteUnit,
   type Chart,
   DASHED,
   type Layer,
   type LegendEntry,
   levelLayers,
-  logScale,
+  OWN_COLOR,
+  OWN_TOOLTIP,
+  shownWhenPointed,
 } from "./chart.js";
-import { MILLISECONDS, OWN_COLOR, OWN_TOOLTIP, PERCENT, shownWhenPointed, type Unit } from "./chart.js";
-import { sizeMarkLayers, sizeMarks } from "./size-marks.js";
+import { byteUnit, largest, logScale, MILLISECONDS, PERCENT, rootScale, type Unit } from "./scales.js";
 
 interface Panel {
   metric: (typeof METRICS)[number]["key"];
   title: string;
   unit: Unit;
-  scale: { zero: false } | { type: "sqrt" };
-  target?: Layer[];
+  /** A scale that suits the highest value drawn. */
+  scaleFor: (highest: number) => { scale: object; axis: object };
+  target?: { share: number; labelSide: "left" | "right" };
 }
 
 const SIZE = { field: "size", type: "quantitative" } as const;
@@ -29,52 +31,60 @@ const CLOSED_LINE = { color: color("blue"), point: { color: color("blue"), size:
 const OPEN_LINE = { color: color("grey"), strokeDash: DASHED, strokeWidth: 1.5 };
 const P99_LINE = { color: color("sky") };
 
-// Loss and delay span decades and reach zero. A square-root scale keeps their small values readable.
 function panelsOf({ recommendation, targets }: Result): Panel[] {
-  const level = (share: number, side: "left" | "right") =>
-    levelLayers(share / PERCENT.size, `target ${formatShare(share)}`, side);
   return [
     {
       metric: "utilization",
       title: "Utilization",
       unit: PERCENT,
-      scale: { zero: false },
-      target: level(recommendation?.requiredUtilization ?? targets.utilization, "left"),
+      scaleFor: () => ({ scale: { zero: false }, axis: { tickCount: 4 } }),
+      target: { share: recommendation?.requiredUtilization ?? targets.utilization, labelSide: "left" },
     },
     {
       metric: "lossRate",
       title: "Loss",
       unit: PERCENT,
-      scale: { type: "sqrt" },
-      target: level(targets.maxLossRate, "right"),
+      scaleFor: rootScale,
+      target: { share: targets.maxLossRate, labelSide: "right" },
     },
-    { metric: "meanQueueDelaySeconds", title: "Queue delay", unit: MILLISECONDS, scale: { type: "sqrt" } },
+    { metric: "meanQueueDelaySeconds", title: "Queue delay", unit: MILLISECONDS, scaleFor: rootScale },
   ];
 }
 
-function lineLayers(sweep: SweepPoint[], sizeUnit: Unit, { metric, title, unit, scale }: Panel): Layer[] {
-  const line = (loop: Loop, key: Panel["metric"], style: object): Layer => ({
-    data: {
-      values: replayedIn(loop, sweep).map(({ bufferBytes, outcome }) => ({
-        size: bufferBytes / sizeUnit.size,
-        value: outcome[key] / unit.size,
-      })),
-    },
-    mark: { type: "line", ...style },
-    encoding: {
-      x: SIZE,
-      y: {
-        field: "value",
-        type: "quantitative",
-        scale,
-        axis: { title: `${title} (${unit.name})`, tickCount: 4 },
-      },
-    },
+function curveLayers(
+  sweep: SweepPoint[],
+  sizeUnit: Unit,
+  { metric, title, unit, scaleFor, target }: Panel,
+): Layer[] {
+  const curve = (loop: Loop, key: Panel["metric"], style: object) => ({
+    style,
+    values: replayedIn(loop, sweep).map(({ bufferBytes, outcome }) => ({
+      size: bufferBytes / sizeUnit.size,
+      value: outcome[key] / unit.size,
+    })),
   });
+  const curves = [
+    curve("openLoop", metric, OPEN_LINE),
+    ...(metric === "meanQueueDelaySeconds" ? [curve("closedLoop", "p99QueueDelaySeconds", P99_LINE)] : []),
+    curve("closedLoop", metric, CLOSED_LINE),
+  ];
+  const level = (target?.share ?? 0) / unit.size;
+  const { scale, axis } = scaleFor(
+    largest([level, ...curves.flatMap(({ values }) => values.map(({ value }) => value))]),
+  );
+  const y = {
+    field: "value",
+    type: "quantitative",
+    scale,
+    axis: { ...axis, title: `${title} (${unit.name})` },
+  } as const;
   return [
-    line("openLoop", metric, OPEN_LINE),
-    ...(metric === "meanQueueDelaySeconds" ? [line("closedLoop", "p99QueueDelaySeconds", P99_LINE)] : []),
-    line("closedLoop", metric, CLOSED_LINE),
+    ...curves.map(({ style, values }): Layer => ({
+      data: { values },
+      mark: { type: "line", ...style },
+      encoding: { x: SIZE, y },
+    })),
+    ...(target ? levelLayers(level, `target ${formatShare(target.share)}`, target.labelSide) : []),
   ];
 }
 
@@ -95,7 +105,11 @@ function tooLargeLayers({ link, targets }: Result, unit: Unit, [low, high]: numb
   if (limit >= high) return [];
   const data = { values: [{ size: Math.max(low, limit), end: high }] };
   return [
-    { data, mark: { type: "rect", color: color("wash") }, encoding: { x: SIZE, x2: { field: "end" } } },
+    {
+      data,
+      mark: { type: "rect", color: color("wash"), opacity: 0.7 },
+      encoding: { x: SIZE, x2: { field: "end" } },
+    },
   ];
 }
 
@@ -129,7 +143,7 @@ export function sweepChart(result: Result): Chart | null {
       x: {
         ...SIZE,
         scale,
-        axis: { ...axis, title: panel === panels.at(-1) ? `Buffer size (${unit.name})` : null },
+        axis: { ...axis, title: `Buffer size (${unit.name})` },
       },
       opacity: shownWhenPointed("pointed"),
     },
@@ -165,18 +179,12 @@ export function sweepChart(result: Result): Chart | null {
           },
         ],
         resolve: { scale: { x: "shared" } },
-        spacing: 10,
+        spacing: 6,
         vconcat: [
           { height: 16 * marks.length, layer: sizeMarkLayers(marks, unit, scale.domain) },
           ...panels.map((panel) => ({
-            height: 125,
-            layer: [
-              ...tooLarge,
-              mainMarks,
-              ...lineLayers(sweep, unit, panel),
-              ...(panel.target ?? []),
-              readoutLayer(panel),
-            ],
+            height: 135,
+            layer: [...tooLarge, mainMarks, ...curveLayers(sweep, unit, panel), readoutLayer(panel)],
           })),
         ],
       },

@@ -5,15 +5,14 @@ import { sum } from "../../units/statistics.js";
 import { classLabel } from "../classes.js";
 import { classColor, color, policyColor } from "../palette.js";
 import {
+  capacityLayers,
   type Chart,
   classLegend,
-  KILOBYTES,
-  largest,
   type Layer,
   type LegendEntry,
-  levelLayers,
+  shownWhenPointed,
 } from "./chart.js";
-import { MILLISECONDS, rateUnit, shownWhenPointed, type Unit } from "./chart.js";
+import { KILOBYTES, largest, MILLISECONDS, rateUnit, type Unit } from "./scales.js";
 
 /** One quantity over the timeline's steps. `field` is its name in the chart's rows. */
 interface Series {
@@ -29,6 +28,7 @@ interface Panel {
   legend: LegendEntry[];
 }
 
+const QUIET_UTILIZATION = 0.8;
 const TIME = { field: "time", type: "quantitative" } as const;
 
 function series(field: string, label: string, unit: Unit, values: (number | null)[]): Series {
@@ -44,7 +44,6 @@ function encodingOf({ field, title }: Pick<Series, "field" | "title">) {
 }
 
 function throughputPanel({ timeline, link }: Result, classes: FlowClass[], unit: Unit): Panel {
-  const capacity = link.capacityBitsPerSecond;
   const stacked = classes.map((name) =>
     series(name, classLabel(name), unit, timeline.throughputBitsPerSecond[name]),
   );
@@ -65,9 +64,25 @@ function throughputPanel({ timeline, link }: Result, classes: FlowClass[], unit:
       order: { field: "order" },
     },
   };
-  const level =
-    capacity === null ? [] : levelLayers(capacity / unit.size, `capacity ${formatRate(capacity)}`);
-  return { height: 150, series: stacked, layers: [areas, ...level], legend: classLegend(classes) };
+  return {
+    height: 150,
+    series: stacked,
+    layers: [areas, ...capacityLayers(link, unit)],
+    legend: classLegend(classes),
+  };
+}
+
+/** On a full link the peaks say nothing new. On a quiet one they explain its drops. */
+function peakPanel({ timeline, link }: Result): Panel | null {
+  if ((link.utilization ?? 0) > QUIET_UTILIZATION || timeline.stepSeconds < 2 * MILLISECONDS.size)
+    return null;
+  const unit = rateUnit(largest(timeline.peakMillisecondBitsPerSecond));
+  const peak = series("peak", "1 ms peak", unit, timeline.peakMillisecondBitsPerSecond);
+  const area: Layer = {
+    mark: { type: "area", color: color("slate"), clip: true },
+    encoding: encodingOf(peak),
+  };
+  return { height: 100, series: [peak], layers: [area, ...capacityLayers(link, unit)], legend: [] };
 }
 
 function delayPanel({ timeline }: Result): Panel | null {
@@ -94,7 +109,7 @@ function dropsPanel({ timeline }: Result): Panel | null {
         shape: "triangle-down",
         filled: true,
         size: 30,
-        y: 4,
+        y: 3,
         color: color("ink"),
         clip: true,
       },
@@ -102,7 +117,7 @@ function dropsPanel({ timeline }: Result): Panel | null {
     },
   ];
   const legend: LegendEntry[] = [
-    { label: "Start of a congestion event", color: color("ink"), shape: "triangle" },
+    { label: "Congestion event: a cluster of drops", color: color("ink"), shape: "triangle" },
   ];
   return { height: 90, series: [drops, events], layers, legend };
 }
@@ -133,6 +148,7 @@ export function timelineChart(result: Result): Chart | null {
   const unit = rateUnit(largest(totals));
   const panels = [
     throughputPanel(result, classes, unit),
+    peakPanel(result),
     delayPanel(result),
     dropsPanel(result),
     adaptivePanel(result, times),
@@ -152,7 +168,7 @@ export function timelineChart(result: Result): Chart | null {
       x: {
         ...TIME,
         scale: { ...wholeTime, domain: { param: "zoom" } },
-        axis: { title: index === panels.length - 1 ? "Time (s)" : null },
+        axis: { title: "Time (s)", tickCount: 10 },
       },
       opacity: shownWhenPointed("pointed"),
       tooltip: [
@@ -171,7 +187,7 @@ export function timelineChart(result: Result): Chart | null {
     title: "Throughput, queue delay and drops",
     caption:
       `Each step is ${formatDuration(stepSeconds)}. Drag across the grey strip to zoom every panel, and ` +
-      "double-click it to see all again. A congestion event is a cluster of drops within one round trip.",
+      "double-click it to see all again. LBP flows are the long ones that this link holds back.",
     legend: panels.flatMap(({ legend }) => legend),
     specs: [
       {
@@ -189,7 +205,7 @@ export function timelineChart(result: Result): Chart | null {
             views: panels.map((_, index) => `readout${index}`),
           },
         ],
-        spacing: 12,
+        spacing: 8,
         vconcat: [
           {
             name: "overview",

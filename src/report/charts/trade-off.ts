@@ -1,17 +1,20 @@
 import type { Result } from "../../analysis/result.js";
 import type { ParetoPoint } from "../../sizing/rule.js";
 import { formatBytes, formatDuration, formatShare } from "../../units/format.js";
-import { replayedIn } from "../loops.js";
+import { comparedPolicies, replayedIn } from "../loops.js";
 import { color, policyColor } from "../palette.js";
 import {
   type Chart,
   DASHED,
+  type Layer,
   type LegendEntry,
-  MILLISECONDS,
   OWN_COLOR,
   OWN_TOOLTIP,
-  PERCENT,
+  TOWARD_MIDDLE,
 } from "./chart.js";
+import { largest, MILLISECONDS, PERCENT, rootScale } from "./scales.js";
+
+const LABEL_ROW_PIXELS = 16;
 
 function rowOf(title: string, { bufferBytes, utilization, meanQueueDelaySeconds }: ParetoPoint) {
   return {
@@ -28,40 +31,71 @@ function rowOf(title: string, { bufferBytes, utilization, meanQueueDelaySeconds 
   };
 }
 
-export function tradeOffChart({ sweep, policies, sizing }: Result): Chart | null {
-  const replayed = replayedIn("closedLoop", sweep).map(({ bufferBytes, outcome }) =>
+/**
+ * Each label has a row of its own under the curve, with a line up to its point. The rows climb from left to right, so
+ * that no label covers another, at any width.
+ */
+function policyLayers(
+  policies: (ReturnType<typeof rowOf> & { color: string })[],
+  highestDelay: number,
+): Layer[] {
+  const values = policies
+    .toSorted((a, b) => a.delay - b.delay)
+    .map((policy, row) => ({ ...policy, row, isOnLeft: policy.delay < highestDelay / 3 }));
+  const data = { values };
+  const labelY = { value: { expr: `height - ${LABEL_ROW_PIXELS} * (datum.row + 0.7)` } };
+  const label = { type: "text", ...TOWARD_MIDDLE } as const;
+  const labelled = { y: labelY, text: { field: "title" } };
+  return [
+    { data, mark: { type: "rule", opacity: 0.6 }, encoding: { y2: labelY, color: OWN_COLOR } },
+    { data, mark: { ...label, style: "halo" }, encoding: labelled },
+    { data, mark: { ...label, color: color("ink"), tooltip: OWN_TOOLTIP }, encoding: labelled },
+    {
+      data,
+      mark: { type: "circle", size: 130, opacity: 1, stroke: color("page"), tooltip: OWN_TOOLTIP },
+      encoding: { color: OWN_COLOR },
+    },
+  ];
+}
+
+export function tradeOffChart(result: Result): Chart | null {
+  const replayed = replayedIn("closedLoop", result.sweep).map(({ bufferBytes, outcome }) =>
     rowOf("Plain buffer, replayed", { ...outcome, bufferBytes }),
   );
   if (replayed.length < 2) return null;
-  const fluid = (sizing?.paretoSet ?? []).map((point) => rowOf("Fluid model", point));
-  const points = replayedIn("closedLoop", policies).map(({ name, title, bufferBytes, outcome }) => ({
+  const fluid = (result.sizing?.paretoSet ?? []).map((point) => rowOf("Fluid model", point));
+  const policies = comparedPolicies(result, "closedLoop").map(({ name, title, bufferBytes, outcome }) => ({
     ...rowOf(title, { ...outcome, bufferBytes }),
     color: policyColor(name),
   }));
+  const highestDelay = largest([...replayed, ...fluid, ...policies].map(({ delay }) => delay));
+  const { scale, axis } = rootScale(highestDelay);
   const fluidEntry: LegendEntry = { label: "Fluid model", color: color("grey"), shape: "dashed" };
-  const order = { field: "bufferBytes" };
-  const hiddenPoints = { opacity: 0, size: 150, tooltip: OWN_TOOLTIP };
+  const curve = (values: object[], style: object): Layer => ({
+    data: { values },
+    mark: { type: "line", ...style, point: { opacity: 0, size: 150, tooltip: OWN_TOOLTIP } },
+    encoding: { order: { field: "bufferBytes" } },
+  });
   return {
     title: "Delay against utilization",
     caption:
       "Up and to the left is better. A policy above the solid line does better than any plain buffer." +
       (fluid.length > 0
-        ? " The fluid model is the theory's best trade-off (its Pareto set) for identical flows."
+        ? " The fluid model is the theory's trade-off (its Pareto set) for identical flows."
         : ""),
     legend: [
-      { label: "Plain buffer of each size", color: color("blue"), shape: "line" },
+      { label: "Plain buffer of each size, replayed", color: color("blue"), shape: "line" },
       ...(fluid.length > 0 ? [fluidEntry] : []),
-      ...points.map(({ title, color }) => ({ label: title, color })),
     ],
     specs: [
       {
-        height: 280,
+        height: 160 + LABEL_ROW_PIXELS * policies.length,
         encoding: {
           x: {
             field: "delay",
             type: "quantitative",
-            scale: { type: "sqrt" },
-            axis: { title: "Mean queue delay (ms)", tickCount: 8 },
+            scale,
+            axis: { ...axis, title: "Mean queue delay (ms)" },
           },
           y: {
             field: "utilization",
@@ -71,32 +105,9 @@ export function tradeOffChart({ sweep, policies, sizing }: Result): Chart | null
           },
         },
         layer: [
-          {
-            data: { values: fluid },
-            mark: {
-              type: "line",
-              color: color("grey"),
-              strokeDash: DASHED,
-              strokeWidth: 1.5,
-              point: hiddenPoints,
-            },
-            encoding: { order },
-          },
-          {
-            data: { values: replayed },
-            mark: { type: "line", color: color("blue"), point: hiddenPoints },
-            encoding: { order },
-          },
-          {
-            data: { values: points },
-            mark: { type: "circle", size: 130, opacity: 1, stroke: color("page"), tooltip: OWN_TOOLTIP },
-            encoding: { color: OWN_COLOR },
-          },
-          {
-            data: { values: points },
-            mark: { type: "text", style: "placed", color: color("ink") },
-            encoding: { text: { field: "title" } },
-          },
+          curve(fluid, { color: fluidEntry.color, strokeDash: DASHED, strokeWidth: 1.5 }),
+          curve(replayed, { color: color("blue") }),
+          ...policyLayers(policies, highestDelay),
         ],
       },
     ],

@@ -2,8 +2,9 @@ import type { Recommendation, Result, TargetName } from "../../analysis/result.j
 import { formatBytes, formatCountOf, formatDuration, formatShare } from "../../units/format.js";
 import { drainSeconds } from "../../units/size.js";
 import { bullets, dataTable, factList, status, withNote } from "../elements.js";
-import { hedged, METRICS, NO_FIGURE, orDash, origin } from "../figures.js";
+import { hedged, METRICS, NO_FIGURE, orDash } from "../figures.js";
 import { type Content, html, type Markup } from "../markup.js";
+import { listInWords } from "../text.js";
 import { verdictOf } from "../verdict.js";
 
 const TARGET_OF_METRIC: Partial<Record<string, TargetName>> = {
@@ -69,9 +70,10 @@ function grounds({ link, replay }: Result, recommendation: Recommendation): Mark
   const { reasons, remedies, confidence, confidenceReasons, rangeBytes } = recommendation;
   const [lowest, highest] = rangeBytes.map(formatBytes);
   const range = lowest === highest ? `all give ${lowest}` : `give ${lowest} to ${highest}`;
-  const guesses = (["capacity", "buffer"] as const)
-    .filter((name) => link.provenance[name].source === "inferred")
-    .map((name) => `The ${name} was not given: it is ${origin(link.provenance[name])}.`);
+  const inferred = (["capacity", "buffer"] as const).flatMap((name) => {
+    const { source, confidence } = link.provenance[name];
+    return source === "inferred" ? [`${name} (${confidence} confidence)`] : [];
+  });
   return html`<div class="grounds">
     <h2>Why</h2>
     ${bullets(reasons)}
@@ -83,7 +85,7 @@ function grounds({ link, replay }: Result, recommendation: Recommendation): Mark
     <h2>How sure: <span class="confidence ${confidence}">${confidence} confidence</span></h2>
     ${bullets([
       ...confidenceReasons,
-      ...guesses,
+      ...(inferred.length > 0 ? [`Inferred from the capture: today's ${listInWords(inferred)}.`] : []),
       ...(replay && replay.seeds > 1
         ? [`${replay.seeds} replays with different random seeds ${range}.`]
         : []),

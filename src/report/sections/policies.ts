@@ -1,9 +1,10 @@
-import type { PolicyResult, Result } from "../../analysis/result.js";
+import type { Result } from "../../analysis/result.js";
 import { formatBytes, formatDuration, formatShare } from "../../units/format.js";
+import { spelledOut } from "../acronyms.js";
 import { figuresOf } from "../charts/figures.js";
 import { dataTable, folded, swatch, withNote } from "../elements.js";
 import { METRIC_LABELS, metricTexts, orDash } from "../figures.js";
-import { type Loop, OPEN_LOOP_LIMIT, replayedIn } from "../loops.js";
+import { type ComparedPolicy, comparedPolicies, type Loop, OPEN_LOOP_LIMIT } from "../loops.js";
 import { type Content, html } from "../markup.js";
 import { policyColor } from "../palette.js";
 import { listInWords } from "../text.js";
@@ -14,7 +15,7 @@ const FURTHER_FIGURES = [
   { key: "shortFlowCompletionSeconds", label: "Short-flow time", format: formatDuration },
 ] as const;
 
-function unsettledNotice(policies: PolicyResult[], loop: Loop): Content {
+function unsettledNotice(policies: ComparedPolicy[], loop: Loop): Content {
   const titles = policies.filter(({ settled }) => settled?.[loop] === false).map(({ title }) => title);
   if (titles.length === 0) return null;
   return html`<p class="notice">
@@ -23,18 +24,28 @@ function unsettledNotice(policies: PolicyResult[], loop: Loop): Content {
   </p>`;
 }
 
+/** A rule's assumptions have their own section, so a fixed size keeps only its first sentence. */
+function explanation({ name, kind, description }: ComparedPolicy): string {
+  return kind === "fixed" ? description.split(/(?<=\.) /)[0] : `${spelledOut(name)}${description}`;
+}
+
+/** An adaptive policy's size is its mean in the closed loop, and says nothing of the open one. */
+function bufferCell({ kind, bufferBytes, settled }: ComparedPolicy, loop: Loop): Content {
+  if (kind !== "adaptive") return withNote(formatBytes(bufferBytes), kind === "active" && "at most");
+  const isSettled = settled?.[loop] !== false;
+  if (loop === "openLoop") return withNote("varies", !isSettled && "not settled");
+  return withNote(formatBytes(bufferBytes), isSettled ? "on average" : "not settled");
+}
+
 function policyTable(result: Result, loop: Loop): Content {
-  const policies = replayedIn(loop, result.policies);
+  const policies = comparedPolicies(result, loop);
   if (policies.length === 0) return null;
   const further = FURTHER_FIGURES.filter(({ key }) => policies.some(({ outcome }) => outcome[key]));
-  const rows = policies.map(({ name, title, description, kind, bufferBytes, settled, outcome }) => [
-    withNote([swatch(policyColor(name)), title], loop === "closedLoop" && description),
-    withNote(
-      formatBytes(bufferBytes),
-      kind === "adaptive" && (settled?.[loop] === false ? "not settled" : "varies"),
-    ),
-    ...metricTexts(outcome),
-    ...further.map(({ key, format }) => orDash(outcome[key], format)),
+  const rows = policies.map((policy) => [
+    withNote([swatch(policyColor(policy.name)), policy.title], loop === "closedLoop" && explanation(policy)),
+    bufferCell(policy, loop),
+    ...metricTexts(policy.outcome),
+    ...further.map(({ key, format }) => orDash(policy.outcome[key], format)),
   ]);
   return [
     dataTable(["Policy", "Buffer", ...METRIC_LABELS, ...further.map(({ label }) => label)], rows),
@@ -46,9 +57,9 @@ export function policiesSection(result: Result): Content {
   if (result.policies.length === 0) return null;
   const openLoop = policyTable(result, "openLoop");
   return html`<p>
-      A policy is a way to run the queue: a fixed size, a size that adapts, or early drops. Fairness is 1
-      where the long flows get equal rates. Short-flow time is the mean time that a short flow takes to
-      finish.
+      A policy is a way to run the queue: a fixed size, a size that adapts, or early drops. Each got the same
+      traffic, in the closed loop. Fairness is 1 where the long flows get equal rates. Short-flow time is the
+      mean time that a short flow takes to finish.
     </p>
     ${policyTable(result, "closedLoop")} ${figuresOf(result, "policies")}
     ${openLoop && folded("The policies in the open loop", [html`<p class="note">${OPEN_LOOP_LIMIT}</p>`, openLoop])}`;

@@ -1,5 +1,6 @@
 import type { Result } from "../../analysis/result.js";
 import { formatBytes, formatCountOf, formatDuration, formatRate } from "../../units/format.js";
+import { spelledOut } from "../acronyms.js";
 import { dataTable, swatch, textColumn, withNote } from "../elements.js";
 import { sizeInOtherUnits } from "../figures.js";
 import { type Content, html } from "../markup.js";
@@ -11,10 +12,10 @@ export function rulesSection({ sizing }: Result): Content {
   const rows = rules.map(({ name, title, bufferBytes, assumptions, notes }) => [
     [swatch(policyColor(name)), title],
     withNote(formatBytes(bufferBytes), sizeInOtherUnits(bufferBytes, inputs)),
-    withNote(assumptions, notes.join(" ")),
+    withNote(spelledOut(name) + assumptions, notes.join(" ")),
   ]);
   return html`<p>
-      The published formulas, for ${formatRate(inputs.capacityBitsPerSecond)}, a round-trip time of
+      The published formulas, for ${formatRate(inputs.capacityBitsPerSecond)}, a round-trip time (RTT) of
       ${formatDuration(inputs.rttSeconds)} and ${formatCountOf(inputs.flows, "long flow")} that this link
       holds back. Each is right only where its assumptions hold, so they are here for comparison.
     </p>

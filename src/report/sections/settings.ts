@@ -1,4 +1,5 @@
 import type { Result } from "../../analysis/result.js";
+import { formatRate } from "../../units/format.js";
 import { type DeviceSetting, deviceSettings, INTERFACE } from "../device-settings.js";
 import { copyable } from "../elements.js";
 import { fullSize } from "../figures.js";
@@ -14,15 +15,18 @@ function settingMarkup({ purpose, lines, caution }: DeviceSetting): Markup {
 }
 
 export function settingsSection({ recommendation, link }: Result): Content {
-  const { capacityBitsPerSecond, packetBytes } = link;
+  const { capacityBitsPerSecond, provenance } = link;
   if (recommendation === null || capacityBitsPerSecond === null) return null;
   const { bufferBytes, remedies } = recommendation;
-  const settings = deviceSettings({ bufferBytes, capacityBitsPerSecond, packetBytes }, remedies);
+  const settings = deviceSettings({ ...link, bufferBytes, capacityBitsPerSecond }, remedies);
   const platforms = [...new Set(settings.map(({ platform }) => platform))];
   return html`<p>
       These set ${fullSize(bufferBytes, link)} on the interface that sends onto the link.
-      <label class="interactive"
-        >Its name: <input id="interface-name" placeholder="${INTERFACE}" spellcheck="false"
+      ${provenance.capacity.source === "inferred" && `The rate of ${formatRate(capacityBitsPerSecond)} in them was inferred from the capture, so check it first.`}
+    </p>
+    <p class="interactive">
+      <label
+        >The interface's name: <input id="interface-name" placeholder="${INTERFACE}" spellcheck="false"
       /></label>
     </p>
     ${platforms.map(
