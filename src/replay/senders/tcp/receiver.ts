@@ -9,6 +9,7 @@ import type { TcpHeaders } from "./headers.js";
 import { kernelDelaySeconds } from "./loss-timer.js";
 import { OutOfOrder } from "./out-of-order.js";
 import { DUPLICATE_THRESHOLD } from "./recovery.js";
+import { WindowTuning } from "./window-tuning.js";
 
 /** Flags beyond those of the header: an ACK that reports a duplicate (RFC 2883), and a packet that is only an ACK. */
 export const DUPLICATE_SACK = 0x100;
@@ -45,6 +46,7 @@ export class TcpReceiver implements Receiver {
   private readonly timer: Timer;
   private readonly segmentsPerAck: number = 0;
   private readonly isLinux: boolean;
+  private readonly tuning: WindowTuning | null;
   /** A gap that the receiver takes for a timeout or an idle sender: its own RTO. */
   private readonly pauseSeconds: number = NaN;
 
@@ -56,6 +58,8 @@ export class TcpReceiver implements Receiver {
     this.timer = new Timer(path.scheduler, this);
     this.segmentsPerAck = Math.round(spec.segmentsPerAck) | 0;
     this.isLinux = spec.stack !== "newreno";
+    this.tuning =
+      this.isLinux && spec.receiveWindowBytes === undefined ? new WindowTuning(spec.segmentBytes) : null;
     this.pauseSeconds = spec.rttSeconds + Math.max(MAX_DELAY_SECONDS, 2 * spec.rttSeconds);
   }
 
@@ -64,6 +68,7 @@ export class TcpReceiver implements Receiver {
     if (flags & (BARE_ACK | TcpFlag.SYN)) return this.onControl(data);
     if (this.ackDueSeconds <= seconds) this.onTimer();
     if (this.isLinux) this.followPace(seconds);
+    if (this.tuning !== null) this.tuneWindow(this.tuning, data);
     if (flags & TcpFlag.CWR) this.congested = false;
     const marked = (data.trafficClass & ECN_BITS) === Ecn.CONGESTION_EXPERIENCED;
     if (marked && !this.congested) this.quickAcks = Math.max(this.quickAcks, 2);
@@ -100,6 +105,12 @@ export class TcpReceiver implements Receiver {
     if (gapSeconds < this.delaySeconds) {
       this.delaySeconds = this.delaySeconds / 2 + Math.max(gapSeconds, MIN_DELAY_SECONDS / 2);
     } else if (gapSeconds > this.pauseSeconds) this.startQuickAcks();
+  }
+
+  private tuneWindow(tuning: WindowTuning, data: Message): void {
+    if (tuning.isRoundOver(data.stampSeconds))
+      tuning.startRound(this.expected, data.seconds + this.spec.rttSeconds);
+    if (tuning.opens(data.segment - this.expected)) this.quickAcks |= 1;
   }
 
   private startQuickAcks(): void {

@@ -64,7 +64,9 @@ export class TcpSender implements Sender, Socket, Transmitter {
     this.segmentBytes = Math.round(spec.segmentBytes) | 0;
     this.headerBytes = Math.round(spec.frameBytes - spec.segmentBytes) | 0;
     this.trafficClass = spec.trafficClass ?? 0;
-    this.receiveWindowBytes = Math.max(spec.receiveWindowBytes ?? Infinity, this.segmentBytes);
+    // A real sender fills an odd window with a short segment. The nearest number of full ones keeps its rate.
+    const windowSegments = Math.round((spec.receiveWindowBytes ?? Infinity) / this.segmentBytes);
+    this.receiveWindowBytes = Math.max(1, windowSegments) * this.segmentBytes;
     this.lastSendSeconds = scheduler.nowSeconds;
     this.board = new Scoreboard(scheduler, rtt);
     const initialSegments = isLinux ? INITIAL_SEGMENTS : NEWRENO_INITIAL_SEGMENTS;
