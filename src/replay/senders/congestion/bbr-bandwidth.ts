@@ -1,5 +1,6 @@
 import type { DeliveryRate } from "./delivery-rate.js";
 import type { Window } from "./window.js";
+import { WindowedMax } from "./windowed-max.js";
 
 const FILTER_ROUNDS = 10;
 
@@ -15,14 +16,12 @@ const POLICED_ROUNDS = 48;
  * for a while (Cardwell and others, "BBR: congestion-based congestion control").
  */
 export class BbrBandwidth {
-  highestSegmentsPerSecond = 0;
   policed = false;
   /** Whether the latest sample began a round trip. */
   roundStarted = false;
   private round = 0;
   private roundEndDelivered = 0;
-  private readonly highestByRound = new Array<number>(FILTER_ROUNDS + 1).fill(0);
-  private filteredRound = 0;
+  private readonly filter = new WindowedMax(FILTER_ROUNDS);
 
   private intervalStartSeconds = NaN;
   private intervalStartDelivered = 0;
@@ -34,6 +33,10 @@ export class BbrBandwidth {
     private readonly window: Window,
     private readonly rate: DeliveryRate,
   ) {}
+
+  get highestSegmentsPerSecond(): number {
+    return this.filter.best;
+  }
 
   get segmentsPerSecond(): number {
     return this.policed ? this.lossyRate : this.highestSegmentsPerSecond;
@@ -55,8 +58,9 @@ export class BbrBandwidth {
     }
     if (!this.policed) this.watchForPolicer(sawLoss);
     else if (cycling && this.roundStarted && ++this.intervalRounds >= POLICED_ROUNDS) this.forgetPolicer();
-    if (!rate.sampleIsApplicationLimited || rate.segmentsPerSecond >= this.highestSegmentsPerSecond)
-      this.filter();
+    if (!rate.sampleIsApplicationLimited || rate.segmentsPerSecond >= this.filter.best) {
+      this.filter.add(rate.segmentsPerSecond, this.round);
+    }
   }
 
   watchForPolicer(sawLoss: boolean): void {
@@ -88,18 +92,5 @@ export class BbrBandwidth {
     this.intervalStartDelivered = this.window.board.everDelivered;
     this.intervalStartLost = this.window.board.everLost;
     this.intervalRounds = 0;
-  }
-
-  private filter(): void {
-    const { highestByRound, round } = this;
-    if (round !== this.filteredRound) {
-      const firstStale = Math.max(this.filteredRound + 1, round - FILTER_ROUNDS);
-      for (let stale = firstStale; stale <= round; stale++) highestByRound[stale % highestByRound.length] = 0;
-      this.highestSegmentsPerSecond = Math.max(...highestByRound);
-      this.filteredRound = round;
-    }
-    const slot = round % highestByRound.length;
-    highestByRound[slot] = Math.max(highestByRound[slot], this.rate.segmentsPerSecond);
-    this.highestSegmentsPerSecond = Math.max(this.highestSegmentsPerSecond, this.rate.segmentsPerSecond);
   }
 }

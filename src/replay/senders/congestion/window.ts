@@ -81,8 +81,8 @@ export class Window {
     }
   }
 
-  /** Lets a window decay that has not been filled for a timeout's length (RFC 2861 §3.2). */
-  decayIfUnused(): void {
+  /** Lets a window decay that the application has not filled for a timeout's length (RFC 2861 §3.2). */
+  decayIfUnused(outOfData: boolean): void {
     const { nowSeconds } = this.clock;
     if (!this.limitsSender) {
       this.mostUsed = Math.max(this.mostUsed, this.board.outstanding, this.initialSegments);

@@ -22,7 +22,7 @@ export class RackRecovery implements Recovery {
   private thresholdBefore = 0;
   private deliveredInReduction = 0;
   private sentInReduction = 0;
-  /** When this recovery first sent a segment again; NaN once it is known that the loss was real. */
+  /** When this recovery first sent a segment again: Infinity before that, and NaN where it cannot be undone. */
   private firstResendSeconds = NaN;
   private timeoutsInARow = 0;
   /** The end of the flight that an unanswered probe closes. */
@@ -97,10 +97,7 @@ export class RackRecovery implements Recovery {
     const waitSeconds = board.detectLosses(certain ? 0 : window.rtt.minSeconds / 4);
     if (waitSeconds > 0) this.timer.set(REORDERING, waitSeconds + TIMER_MARGIN_SECONDS);
     if (board.lost > 0 && window.phase < FAST_RECOVERY) {
-      if (window.phase === OPEN) {
-        this.startReduction(FAST_RECOVERY);
-        this.firstResendSeconds = Infinity;
-      }
+      if (window.phase === OPEN) this.startReduction(FAST_RECOVERY);
       window.phase = FAST_RECOVERY;
       this.recoveryEnd = board.next;
     }
@@ -115,7 +112,8 @@ export class RackRecovery implements Recovery {
     window.phase = phase;
     this.recoveryEnd = this.board.next;
     this.deliveredInReduction = this.sentInReduction = 0;
-    this.firstResendSeconds = NaN;
+    // An ACK for what an earlier recovery sent again must not pass for that of a first transmission.
+    this.firstResendSeconds = phase >= FAST_RECOVERY && !this.board.hasResent ? Infinity : NaN;
     this.probeEnd = NO_SEGMENT;
     this.owesWindowReduced = true;
   }
@@ -187,8 +185,8 @@ export class RackRecovery implements Recovery {
     const { board, window } = this;
     if (window.phase === OPEN || (window.phase === AFTER_TIMEOUT && this.timeoutsInARow === 0)) {
       this.startReduction(AFTER_TIMEOUT);
-      this.firstResendSeconds = window.clock.nowSeconds;
     }
+    if (this.firstResendSeconds === Infinity) this.firstResendSeconds = window.clock.nowSeconds;
     board.markLostByTimeout(false);
     window.phase = AFTER_TIMEOUT;
     window.segments = board.inFlight + 1;

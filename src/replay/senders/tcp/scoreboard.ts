@@ -62,6 +62,10 @@ export class Scoreboard {
     return this.next - this.first - this.sacked - this.lost + this.resendsInFlight;
   }
 
+  get hasResent(): boolean {
+    return this.resendsInFlight > 0 || (this.state(this.first) & EVER_RESENT) !== 0;
+  }
+
   sentSeconds(segment: number): number {
     return this.table.cells[this.table.row(segment) + SENT_SECONDS];
   }

@@ -131,7 +131,7 @@ export class TcpSender implements Sender, Socket, Transmitter {
     const filled = deferred || board.inFlight >= window.segments;
     if (sentNew > 0 || filled) {
       window.noteUse(filled);
-      if (this.pacer === null) window.decayIfUnused();
+      if (this.pacer === null) window.decayIfUnused(this.unsentBytes === 0);
     }
     if (sentNew + resent > 0) this.recovery.onSent(sentNew, resent, resentFirst);
   }
