@@ -1,0 +1,84 @@
+import { DelayCurve } from "./delay-curve.js";
+import type { Scene } from "./scene.js";
+
+/** The link's rate, and what each frame takes of it beyond its length. */
+export interface Wire {
+  bytesPerSecond: number;
+  overheadBytes: number;
+}
+
+/** A cell that passes this much faster than the link allows shows that the clock is not exact. */
+const TOO_FAST = 0.9;
+const MAX_TOO_FAST_SHARE = 0.01;
+
+export function frameSeconds(scene: Scene, wire: Wire): number {
+  return (scene.frameBytes + wire.overheadBytes) / wire.bytesPerSecond;
+}
+
+function serviceSeconds({ load }: Scene, wire: Wire, cell: number): number {
+  return load.bytesBetween(cell - 1, cell, wire.overheadBytes) / wire.bytesPerSecond;
+}
+
+/** Lindley's recursion: the wait of each arrival at a drop-tail queue that holds `limitSeconds` of work. */
+export function replayBacklog(
+  scene: Scene,
+  wire: Wire,
+  limitSeconds: number,
+  startSeconds = 0,
+): { curve: DelayCurve; drops: number } {
+  const { load } = scene;
+  const { timeSeconds } = load;
+  const waits = new Float64Array(load.cells);
+  let backlog = startSeconds;
+  let drops = 0;
+  for (let cell = 0; cell < load.cells; cell++) {
+    const packets = load.packetsBetween(cell - 1, cell);
+    const own = serviceSeconds(scene, wire, cell) / packets;
+    const elapsed = cell === 0 ? 0 : timeSeconds[cell] - timeSeconds[cell - 1];
+    backlog = Math.max(0, backlog + own * (packets - 1) - elapsed);
+    const dropped = Math.min(packets, Math.max(0, Math.ceil((backlog + own - limitSeconds) / own)));
+    waits[cell] = Math.min(backlog, limitSeconds);
+    backlog = Math.max(0, backlog + own * (1 - dropped));
+    drops += dropped;
+  }
+  return { curve: new DelayCurve(timeSeconds, waits), drops };
+}
+
+/** The limit at which the replayed queue drops that many packets. */
+export function limitForDrops(scene: Scene, wire: Wire, drops: number): number {
+  let low = frameSeconds(scene, wire);
+  let high = Math.max(low, scene.load.seconds);
+  while (high > 1.02 * low) {
+    const middle = Math.sqrt(low * high);
+    if (replayBacklog(scene, wire, middle).drops > drops) low = middle;
+    else high = middle;
+  }
+  return high;
+}
+
+/**
+ * After the queue, no packet can have waited longer than the link has been busy. Null where the capture's clock is
+ * too loose to show when the link was idle, or where it never was.
+ */
+export function busyTime(scene: Scene, wire: Wire): DelayCurve | null {
+  const { load, direction } = scene;
+  const { timeSeconds } = load;
+  const { splitGiants, missedByCapture } = direction.oddities;
+  if (splitGiants > 0 || scene.clockStepSeconds > 0) return null;
+  const slackSeconds = frameSeconds(scene, wire) * (missedByCapture > load.packets / 10_000 ? 4.5 : 0.25);
+  const ceilings = new Float64Array(load.cells).fill(load.seconds, 0, 1);
+  let tooFast = 0;
+  let idles = 0;
+  for (let cell = 1; cell < load.cells; cell++) {
+    const elapsed = timeSeconds[cell] - timeSeconds[cell - 1];
+    const service = serviceSeconds(scene, wire, cell);
+    if (elapsed < TOO_FAST * service - slackSeconds) tooFast++;
+    const wasIdle = elapsed > service / TOO_FAST + slackSeconds;
+    if (wasIdle) idles++;
+    const own = service / load.packetsBetween(cell - 1, cell);
+    ceilings[cell] = wasIdle ? service - own : ceilings[cell - 1] + elapsed;
+  }
+  return idles > 0 && tooFast <= MAX_TOO_FAST_SHARE * load.cells
+    ? new DelayCurve(timeSeconds, ceilings)
+    : null;
+}

@@ -1,0 +1,63 @@
+import { Network } from "../../pcap/address.js";
+import { InputError } from "../../units/errors.js";
+import { formatShare } from "../../units/format.js";
+import type { Provenance } from "../measurement.js";
+import type { FlowTable } from "../track/flow-table.js";
+import type { Tracker } from "../track/tracker.js";
+import { type LinkStudy, studyLink } from "./link-study.js";
+import { given, type GivenLink, inferred, Scene } from "./scene.js";
+
+/** The direction with more bytes, the one with fewer, or the one that a network sends in. */
+export type DirectionChoice = "busier" | "other" | { from: string };
+
+/** The lighter direction is taken for the congested one only with this many drops or marks at its queue. */
+const MIN_SIGNALS = 10;
+
+function directionFrom(flows: FlowTable, cidr: string): number {
+  const network = new Network(cidr);
+  const bytes = [0, 0];
+  for (let id = 0; id < flows.flowCount; id++) {
+    const { ipVersion, source } = flows.index.keyOf(id);
+    if (!network.contains(ipVersion, ...source)) continue;
+    bytes[flows.directions.indexOf(flows.directionOf(id))] += flows.totalsOf(id).wireBytes;
+  }
+  if (bytes[0] + bytes[1] === 0) throw new InputError(`no packet in the capture comes from ${cidr}`);
+  return Number(bytes[1] > bytes[0]);
+}
+
+function signalShare({ queue, scene }: LinkStudy): number {
+  const signals = queue.local?.length ?? 0;
+  return signals < MIN_SIGNALS ? 0 : signals / scene.load.packets;
+}
+
+/** Studies the chosen direction; with no choice, the busier one, unless only the other's queue overflows. */
+export function studyDirection(
+  tracker: Tracker,
+  link: GivenLink,
+  choice?: DirectionChoice,
+): { study: LinkStudy; provenance: Provenance } {
+  const { flows } = tracker;
+  const bytes = flows.directions.map((direction) => direction.load.bytes);
+  const busier = Number(bytes[1] > bytes[0]);
+  const study = (index: number): LinkStudy => studyLink(new Scene(tracker, index), link);
+  if (choice) {
+    const index =
+      choice === "busier" ? busier : choice === "other" ? 1 - busier : directionFrom(flows, choice.from);
+    return { study: study(index), provenance: given(index, "--direction").provenance };
+  }
+
+  const first = study(busier);
+  const share = bytes[busier] / (bytes[0] + bytes[1] || 1);
+  const isCongested = signalShare(first) > 0;
+  if (!isCongested && flows.directions[1 - busier].signals.length >= MIN_SIGNALS) {
+    const second = study(1 - busier);
+    const evidence = `It carries only ${formatShare(1 - share)} of the bytes, but its queue overflows and the other's does not.`;
+    if (signalShare(second) > 0)
+      return { study: second, provenance: inferred(0, "high", evidence).provenance };
+  }
+  const evidence = `It carries ${formatShare(share)} of the bytes${isCongested ? ", and its queue overflows" : ""}.`;
+  return {
+    study: first,
+    provenance: inferred(0, isCongested || share > 0.8 ? "high" : "medium", evidence).provenance,
+  };
+}

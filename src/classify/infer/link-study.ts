@@ -1,0 +1,69 @@
+import { sizeInBytes } from "../../units/size.js";
+import type { Tap } from "../measurement.js";
+import type { Wire } from "./backlog.js";
+import { findBuffer } from "./buffer.js";
+import { capacityOf, findServiceRate, frameOverheadOf } from "./capacity.js";
+import { inferQueue, type Queue } from "./queue.js";
+import { type Finding, given, type GivenLink, type Scene, unknown } from "./scene.js";
+import { findPlateau } from "./service-rate.js";
+import { sharedDelay } from "./shared-delay.js";
+import { findTap, sharedQueues } from "./tap.js";
+
+export interface LinkFindings {
+  tap: Finding<Tap>;
+  capacity: Finding<number>;
+  buffer: Finding<number>;
+}
+
+/** One direction's link and queue. */
+export interface LinkStudy extends LinkFindings {
+  scene: Scene;
+  wire: Wire | null;
+  overheadBytes: number;
+  queue: Queue;
+  /** What the traffic alone says, to check given values against. */
+  shown: LinkFindings;
+}
+
+function givenBuffer(
+  scene: Scene,
+  link: GivenLink,
+  capacityBitsPerSecond: number | null,
+): Finding<number> | null {
+  if (!link.buffer) return null;
+  if ("seconds" in link.buffer && capacityBitsPerSecond === null) {
+    return unknown("The buffer was given as a time, but the capacity is unknown. Give it with --capacity.");
+  }
+  return given(
+    sizeInBytes(link.buffer, { capacityBitsPerSecond, packetBytes: scene.frameBytes }),
+    "--buffer",
+  );
+}
+
+export function studyLink(scene: Scene, link: GivenLink): LinkStudy {
+  const clues = { plateau: findPlateau(scene), shared: sharedQueues(scene) };
+  const shownTap = findTap(scene, clues, link.capacityBitsPerSecond);
+  const tap = link.tap && !scene.hasBothSides ? given(link.tap, "--tap") : shownTap;
+  const shared =
+    tap.value && clues.shared[tap.value] && !scene.hasBothSides
+      ? sharedDelay(scene.queuedDelays(tap.value))
+      : null;
+
+  const rate = findServiceRate(scene, tap.value, clues, shared);
+  const overheadBytes = frameOverheadOf(rate.value, link);
+  const shownCapacity = capacityOf(rate, overheadBytes);
+  const capacity = link.capacityBitsPerSecond
+    ? given(link.capacityBitsPerSecond, "--capacity")
+    : shownCapacity;
+  const wire = capacity.value ? { bytesPerSecond: capacity.value / 8, overheadBytes } : null;
+
+  const buffer = givenBuffer(scene, link, capacity.value);
+  const limitSeconds =
+    wire && buffer?.value
+      ? (buffer.value * (1 + overheadBytes / scene.frameBytes)) / wire.bytesPerSecond
+      : null;
+  const wireIsGiven = link.capacityBitsPerSecond !== undefined;
+  const queue = inferQueue(scene, { tap: tap.value, wire, wireIsGiven, limitSeconds, shared });
+  const shown = { tap: shownTap, capacity: shownCapacity, buffer: findBuffer(scene, wire, queue) };
+  return { scene, tap, capacity, buffer: buffer ?? shown.buffer, wire, overheadBytes, queue, shown };
+}

@@ -1,0 +1,186 @@
+import { quantile } from "../../units/statistics.js";
+import type { Tap } from "../measurement.js";
+import { Signal } from "../track/signal-log.js";
+import { busyTime, frameSeconds, limitForDrops, replayBacklog, type Wire } from "./backlog.js";
+import { DelayCurve, NO_DELAY } from "./delay-curve.js";
+import { likelyFloor, queueDrains } from "./floor.js";
+import { findSuspects, isNearlyFull, localSuspects, overflowLevel, type Suspect } from "./locate.js";
+import { RoundTrips } from "./round-trips.js";
+import type { Scene } from "./scene.js";
+import { HOST_JITTER_SECONDS, misfitSeconds, sharedDelay } from "./shared-delay.js";
+
+/** With this many samples of each half of the RTT, a shared queue would have shown. */
+const ENOUGH_SAMPLES = 50;
+/** A replayed backlog is believed if the RTTs stray from it no more than this many times as far as from their own fit. */
+const REPLAY_MISFIT_FACTOR = 2;
+
+/** What is settled before the queue is looked at. */
+export interface Setting {
+  tap: Tap | null;
+  wire: Wire | null;
+  /** The capacity was given, so it is exact enough to replay the backlog with. */
+  wireIsGiven: boolean;
+  /** The given buffer's drain time. */
+  limitSeconds: number | null;
+  /** The delay that the flows share, from 0 at its lowest; null where they share none. */
+  shared: DelayCurve | null;
+}
+
+/** What the queue did. */
+export interface Queue {
+  /** Null where the capture cannot show the delay. */
+  curve: DelayCurve | null;
+  basis: "both sides" | "round trips" | "replay" | "none";
+  /** The queue never drained, so the delay that always stood in it is an estimate. */
+  assumedFloorSeconds: number | null;
+  /** Its drops and marks; null where they cannot be told from those elsewhere. */
+  local: Suspect[] | null;
+  roundTrips: RoundTrips;
+}
+
+function exactQueue(scene: Scene): Queue {
+  const { passages, signals } = scene.direction;
+  const { timeSeconds, delaySeconds } = passages.sojourns;
+  // The least sojourn is forwarding, and whichever part of the sending lies before the second timestamp.
+  const least = quantile(delaySeconds, 0);
+  const waits = delaySeconds.map((sojourn) => sojourn - least);
+  const curve = new DelayCurve(new Float64Array(timeSeconds), new Float64Array(waits));
+  const local = scene.signals
+    .filter(
+      (signal) =>
+        signals.kind[signal] === Signal.DROPPED_HERE || signals.kind[signal] === Signal.MARKED_AFTER_TAP,
+    )
+    .map((signal) => {
+      const at = signals.latestSeconds[signal];
+      return {
+        signal,
+        flowId: signals.flowId[signal],
+        timeSeconds: at,
+        levelSeconds: curve.at(at),
+        controlSeconds: 0,
+      };
+    });
+  const roundTrips = new RoundTrips(scene, "ingress", curve, 0);
+  return { curve, basis: "both sides", assumedFloorSeconds: null, local, roundTrips };
+}
+
+function queueOfUnknownTap(scene: Scene): Queue {
+  const wouldShow = Math.min(scene.senderHalves.count, scene.receiverHalves.count) >= ENOUGH_SAMPLES;
+  const local = wouldShow || (scene.tcpBytes > 0 && scene.signals.length === 0) ? [] : null;
+  return {
+    curve: null,
+    basis: "none",
+    assumedFloorSeconds: null,
+    local,
+    roundTrips: new RoundTrips(scene, null, NO_DELAY, 0),
+  };
+}
+
+/** The shared delay, held under what the link's idle moments allow. */
+function fitDelay(
+  scene: Scene,
+  tap: Tap,
+  { wire, shared }: Setting,
+): { curve: DelayCurve | null; isAnchored: boolean } {
+  const ceiling = tap === "egress" && wire ? busyTime(scene, wire) : null;
+  if (!ceiling || scene.upstreamDelays.count === 0) return { curve: shared, isAnchored: false };
+  const delays = sharedDelay(scene.upstreamDelays, ceiling).atEach(ceiling.timeSeconds);
+  const held = delays.map((delay, cell) => Math.min(delay, ceiling.delaySeconds[cell]));
+  return { curve: new DelayCurve(ceiling.timeSeconds, held), isAnchored: true };
+}
+
+/** The delay that stood in a queue which never drained: from the given buffer if that fits, or else the likely one. */
+function standingDelay(
+  scene: Scene,
+  tap: Tap,
+  setting: Setting,
+  curve: DelayCurve,
+): { seconds: number; isAssumed: boolean } {
+  const samples = scene.queuedDelays(tap);
+  const rest = samples.less(curve.atEach(samples.timeSeconds));
+  const isOneWay = samples !== scene.senderHalves && tap === "egress";
+  const constants = isOneWay ? [] : samples.members.map((_, member) => samples.quantileOf(member, rest, 0.5));
+  const overflow = overflowLevel(scene, findSuspects(scene, tap, setting.wire, curve), curve);
+  if (setting.limitSeconds !== null && overflow !== null) {
+    const seconds = setting.limitSeconds - frameSeconds(scene, setting.wire!) - overflow;
+    const room = isOneWay ? Infinity : quantile(constants, 0.1);
+    if (seconds <= room) return { seconds: Math.max(0, seconds), isAssumed: false };
+  }
+  return { seconds: likelyFloor(constants), isAssumed: true };
+}
+
+/** The backlog that the arrivals make, if the RTTs bear it out or cannot speak. */
+function replayedDelay(
+  scene: Scene,
+  setting: Setting,
+  wire: Wire,
+  fitted: DelayCurve | null,
+): DelayCurve | null {
+  const samples = scene.receiverHalves;
+  const frame = frameSeconds(scene, wire);
+  let limit = setting.limitSeconds;
+  if (limit === null && fitted) {
+    const overflow = overflowLevel(scene, findSuspects(scene, "ingress", wire, fitted), fitted);
+    limit = overflow === null ? null : overflow + frame;
+  } else if (limit === null && samples.count < ENOUGH_SAMPLES) {
+    limit = limitForDrops(scene, wire, scene.signalTimes(Signal.LOST_AFTER_TAP).length);
+  }
+  const { curve } = replayBacklog(scene, wire, limit ?? Infinity, fitted?.at(scene.load.fromSeconds));
+  if (samples.count < ENOUGH_SAMPLES) return curve;
+  const allowed =
+    REPLAY_MISFIT_FACTOR * misfitSeconds(samples, fitted ?? NO_DELAY) + frame + HOST_JITTER_SECONDS;
+  return misfitSeconds(samples, curve) <= allowed ? curve : null;
+}
+
+function locate(
+  scene: Scene,
+  tap: Tap,
+  setting: Setting,
+  curve: DelayCurve,
+  roundTrips: RoundTrips,
+): Suspect[] {
+  const suspects = findSuspects(scene, tap, setting.wire, curve);
+  const overflow = overflowLevel(scene, suspects, curve);
+  const { limitSeconds } = setting;
+  if (overflow === null) {
+    return limitSeconds === null
+      ? []
+      : suspects.filter((suspect) => isNearlyFull(suspect.levelSeconds, limitSeconds));
+  }
+  return localSuspects(
+    scene,
+    suspects,
+    overflow,
+    roundTrips.noiseSeconds,
+    (flowId) => roundTrips.ownQueueOnLossSide(flowId) > 0,
+  );
+}
+
+export function inferQueue(scene: Scene, setting: Setting): Queue {
+  const { tap, wire } = setting;
+  if (scene.hasBothSides) return exactQueue(scene);
+  if (tap === null) return queueOfUnknownTap(scene);
+
+  const fit = fitDelay(scene, tap, setting);
+  let { curve } = fit;
+  let basis: Queue["basis"] = curve ? "round trips" : "none";
+  let assumedFloorSeconds: number | null = null;
+  if (curve && wire && !fit.isAnchored && !queueDrains(scene, tap, wire, curve)) {
+    const standing = standingDelay(scene, tap, setting, curve);
+    curve = curve.raisedBy(standing.seconds);
+    if (standing.isAssumed) assumedFloorSeconds = standing.seconds;
+  }
+  if (tap === "ingress" && wire && (setting.wireIsGiven || !curve)) {
+    const replayed = replayedDelay(scene, setting, wire, curve);
+    if (replayed) [curve, basis] = [replayed, "replay"];
+  }
+  const roundTrips = new RoundTrips(scene, tap, curve ?? NO_DELAY, wire ? frameSeconds(scene, wire) : 0);
+  const local = scene.tcpBytes > 0 ? locate(scene, tap, setting, curve ?? NO_DELAY, roundTrips) : null;
+  return {
+    curve,
+    basis,
+    assumedFloorSeconds,
+    local: wire || curve || scene.signals.length === 0 ? local : null,
+    roundTrips,
+  };
+}

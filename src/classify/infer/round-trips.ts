@@ -1,0 +1,130 @@
+import { mean, median } from "../../units/statistics.js";
+import type { Tap } from "../measurement.js";
+import type { FlowTotals } from "../track/flow-state.js";
+import type { DelayCurve } from "./delay-curve.js";
+import type { DelaySamples } from "./delay-samples.js";
+import type { Scene } from "./scene.js";
+import { HOST_JITTER_SECONDS } from "./shared-delay.js";
+
+/** A flow needs this many samples before their spread is taken for a queue of its own. */
+const MIN_SPREAD_SAMPLES = 12;
+/** Its own queue moves its delay this many times as far as the other flows', and this long at least. */
+const OWN_QUEUE_FACTOR = 5;
+const OWN_QUEUE_SECONDS = 0.004;
+
+export interface RoundTrip {
+  baseSeconds: number | null;
+  senderSideSeconds: number | null;
+  /** With the time in this queue and in any other. */
+  meanSeconds: number | null;
+}
+
+/** One half of every flow's RTT, with the shared queue taken out. */
+class Half {
+  readonly noiseSeconds: number;
+  private readonly rest: Float64Array;
+  private readonly spreads: number[];
+
+  constructor(
+    private readonly samples: DelaySamples,
+    private readonly queue: DelayCurve | null,
+    private readonly frameSeconds: number,
+  ) {
+    this.rest = queue ? samples.less(queue.atEach(samples.timeSeconds)) : samples.delaySeconds;
+    this.spreads = samples.spreads(this.rest);
+    this.noiseSeconds = samples.typical(this.spreads);
+  }
+
+  /** `leastSeconds` is the flow's least sample, which the thinned log may lack. */
+  base(flowId: number, leastSeconds: number, atSeconds: number): number {
+    if (!this.queue || leastSeconds === Infinity) return leastSeconds;
+    const least = leastSeconds - this.queue.at(atSeconds);
+    const member = this.samples.memberOfFlow.get(flowId);
+    if (member === undefined) return Math.max(0, least);
+    // The curve errs both ways, so the lowest cluster of samples is a better base than the lowest one.
+    const own = this.samples.members[member].map((sample) => this.rest[sample]);
+    const isSteady = this.spreads[member] <= OWN_QUEUE_FACTOR * this.noiseSeconds + HOST_JITTER_SECONDS;
+    const low = isSteady
+      ? this.samples.quantileOf(member, this.rest, 0.25)
+      : Math.min(least, this.samples.quantileOf(member, this.rest, 0.02));
+    const cluster = own.filter((value) => value <= low + 2 * this.noiseSeconds);
+    const base = cluster.length > 0 && isSteady ? median(cluster) - this.frameSeconds : low;
+    return Math.max(0, Math.min(base, leastSeconds));
+  }
+
+  mean(flowId: number): number | null {
+    const member = this.samples.memberOfFlow.get(flowId);
+    if (member === undefined) return null;
+    return mean(this.samples.members[member].map((sample) => this.samples.delaySeconds[sample]));
+  }
+
+  /** How far the flow's delay moves apart from the shared queue, where that is far more than other flows'. */
+  ownQueueSeconds(flowId: number): number {
+    const member = this.samples.memberOfFlow.get(flowId);
+    if (member === undefined || this.samples.members[member].length < MIN_SPREAD_SAMPLES) return 0;
+    const spread = this.spreads[member];
+    return spread > Math.max(OWN_QUEUE_SECONDS, OWN_QUEUE_FACTOR * this.noiseSeconds) ? spread : 0;
+  }
+}
+
+/** The flows' RTTs, apart from the delay of the queue under study. */
+export class RoundTrips {
+  private readonly sender: Half;
+  private readonly receiver: Half;
+  private readonly upstream: Half;
+
+  constructor(
+    scene: Scene,
+    private readonly tap: Tap | null,
+    private readonly queue: DelayCurve,
+    frameSeconds: number,
+  ) {
+    this.sender = new Half(scene.senderHalves, tap === "egress" ? queue : null, frameSeconds);
+    this.receiver = new Half(scene.receiverHalves, tap === "ingress" ? queue : null, frameSeconds);
+    const isOneWay = scene.upstreamDelays !== scene.senderHalves;
+    this.upstream = isOneWay
+      ? new Half(scene.upstreamDelays, tap === "egress" ? queue : null, 0)
+      : this.sender;
+  }
+
+  /** How far a typical flow's samples stray from the queue's delay. */
+  get noiseSeconds(): number {
+    return (this.tap === "egress" ? this.upstream : this.receiver).noiseSeconds;
+  }
+
+  of(flowId: number, flow: FlowTotals): RoundTrip {
+    const sender = this.senderBase(flowId, flow);
+    const senderSideSeconds = sender < Infinity ? sender : null;
+    const halves = sender + this.receiverBase(flowId, flow);
+    if (halves < Infinity) {
+      const senderMean = this.sender.mean(flowId) ?? flow.senderHalfSeconds;
+      const meanSeconds = senderMean + (this.receiver.mean(flowId) ?? flow.receiverHalfSeconds);
+      return { baseSeconds: halves, senderSideSeconds, meanSeconds };
+    }
+    const { wholeRttSeconds, wholeRttAtSeconds } = flow;
+    if (wholeRttSeconds === Infinity) return { baseSeconds: null, senderSideSeconds, meanSeconds: null };
+    const queued = this.queue.at(
+      this.tap === "egress" ? wholeRttAtSeconds : wholeRttAtSeconds - wholeRttSeconds,
+    );
+    const baseSeconds = queued < wholeRttSeconds ? wholeRttSeconds - queued : wholeRttSeconds;
+    return { baseSeconds, senderSideSeconds, meanSeconds: null };
+  }
+
+  /** The swing of a queue that the flow alone passes; 0 where it has none. */
+  ownQueueSeconds(flowId: number): number {
+    return Math.max(this.upstream.ownQueueSeconds(flowId), this.receiver.ownQueueSeconds(flowId));
+  }
+
+  /** The same, on the side of the tap where its drops look like this queue's. */
+  ownQueueOnLossSide(flowId: number): number {
+    return (this.tap === "egress" ? this.upstream : this.receiver).ownQueueSeconds(flowId);
+  }
+
+  private senderBase(flowId: number, flow: FlowTotals): number {
+    return this.sender.base(flowId, flow.senderHalfSeconds, flow.senderHalfAtSeconds);
+  }
+
+  private receiverBase(flowId: number, flow: FlowTotals): number {
+    return this.receiver.base(flowId, flow.receiverHalfSeconds, flow.receiverHalfAtSeconds);
+  }
+}

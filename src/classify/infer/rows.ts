@@ -1,0 +1,160 @@
+import { formatAddress } from "../../pcap/address.js";
+import { median } from "../../units/statistics.js";
+import { type Flow, FLOW_CLASSES } from "../measurement.js";
+import type { FlowDetail } from "../observation.js";
+import type { FlowKey } from "../track/connection-index.js";
+import { isQuic } from "../track/datagrams.js";
+import { type FlowState, FlowTotals, LONG_FLOW_SEGMENTS, Trait } from "../track/flow-state.js";
+import {
+  ACKS_ONLY,
+  classifyQuic,
+  classifyTcp,
+  NON_TCP,
+  receiveWindowOf,
+  SHORT,
+  type Verdict,
+} from "./classes.js";
+import { type FlowSignals, NO_SIGNALS, signalsByFlow } from "./flow-signals.js";
+import type { LinkStudy } from "./link-study.js";
+import type { RoundTrip } from "./round-trips.js";
+import { countUpTo } from "./search.js";
+
+const PROTOCOL_NAMES = new Map([
+  [1, "icmp"],
+  [2, "igmp"],
+  [6, "tcp"],
+  [17, "udp"],
+  [47, "gre"],
+  [50, "esp"],
+  [51, "ah"],
+  [58, "icmpv6"],
+  [89, "ospf"],
+  [132, "sctp"],
+]);
+/** QUIC's ACKs and a call's packets are smaller than this on average; a transfer's are not. */
+const QUIC_TRANSFER_PACKET_BYTES = 600;
+const SATURATED_UTILIZATION = 0.9;
+const FALLBACK_RTT_SECONDS = 0.1;
+const NO_ROUND_TRIP: RoundTrip = { baseSeconds: null, senderSideSeconds: null, meanSeconds: null };
+
+/** The flow table of one direction: a row for each of `scene.flowIds`. */
+export class Rows {
+  readonly flows: Flow[];
+  /** By flow id, an index into `FLOW_CLASSES`. */
+  readonly classOfFlow: Uint8Array;
+  /** The bursts of the short flows. */
+  readonly bursts = { count: 0, packets: 0, squares: 0 };
+  private readonly signals: Map<number, FlowSignals>;
+  private readonly overflowTimes: Float64Array;
+  private readonly scratch = new FlowTotals();
+  private readonly usualRttSeconds: number;
+
+  constructor(private readonly study: LinkStudy) {
+    const { scene, queue } = study;
+    this.signals = signalsByFlow(study);
+    this.overflowTimes = new Float64Array((queue.local ?? []).map((suspect) => suspect.timeSeconds)).sort();
+    this.classOfFlow = new Uint8Array(scene.flows.flowCount);
+    const usual = median(scene.senderHalves.delaySeconds) + median(scene.receiverHalves.delaySeconds);
+    this.usualRttSeconds = usual > 0 ? usual : FALLBACK_RTT_SECONDS;
+    this.flows = scene.flowIds.map((id) => this.rowOf(id));
+  }
+
+  detailOf(row: number): FlowDetail {
+    const { scene, queue } = this.study;
+    const id = scene.flowIds[row];
+    const totals = scene.flows.totalsOf(id, this.scratch);
+    const state = scene.flows.stateOf(id);
+    const { upstreamDrops, downstreamDrops } = this.signals.get(id) ?? NO_SIGNALS;
+    return {
+      id,
+      senderSideRttSeconds: queue.roundTrips.of(id, totals).senderSideSeconds,
+      segmentBytes: totals.segmentBytes,
+      frameBytes: totals.frameBytes || Math.round(totals.wireBytes / totals.packets),
+      payloadBytes: totals.payloadBytes,
+      opened: (totals.traits & Trait.OPENED) !== 0,
+      closed: (totals.traits & Trait.CLOSED) !== 0,
+      receiveWindowBytes: state && receiveWindowOf(state),
+      remoteSide:
+        upstreamDrops + downstreamDrops === 0
+          ? null
+          : upstreamDrops > downstreamDrops
+            ? "upstream"
+            : "downstream",
+      usesEcn: (totals.traits & Trait.USES_ECN) !== 0,
+    };
+  }
+
+  private rowOf(id: number): Flow {
+    const { scene, queue } = this.study;
+    const totals = scene.flows.totalsOf(id, this.scratch);
+    const key = scene.flows.index.keyOf(id);
+    const quic = isQuic(totals, key);
+    const signals = this.signals.get(id) ?? NO_SIGNALS;
+    const roundTrip = totals.traits & Trait.TCP || quic ? queue.roundTrips.of(id, totals) : NO_ROUND_TRIP;
+    const verdict = this.verdictOf(id, totals, quic, roundTrip);
+    this.classOfFlow[id] = FLOW_CLASSES.indexOf(verdict.class);
+    if (verdict === SHORT) {
+      this.bursts.count += totals.bursts;
+      this.bursts.packets += Math.min(totals.segments, totals.burstSquares);
+      this.bursts.squares += totals.burstSquares;
+    }
+    return {
+      src: formatAddress(key.ipVersion, ...key.source),
+      srcPort: key.sourcePort,
+      dst: formatAddress(key.ipVersion, ...key.destination),
+      dstPort: key.destinationPort,
+      protocol: quic ? "quic" : protocolName(key),
+      class: verdict.class,
+      evidence: verdict.evidence,
+      packets: totals.packets,
+      wireBytes: totals.wireBytes,
+      startSeconds: totals.startSeconds,
+      endSeconds: totals.endSeconds,
+      baseRttSeconds: roundTrip.baseSeconds,
+      meanRttSeconds: roundTrip.meanSeconds,
+      localDrops: signals.localDrops,
+      remoteDrops: signals.upstreamDrops + signals.downstreamDrops,
+      spuriousRetransmissions: totals.spuriousRetransmissions,
+      congestionControl: null,
+    };
+  }
+
+  private verdictOf(id: number, totals: FlowTotals, quic: boolean, roundTrip: RoundTrip): Verdict {
+    const { scene, queue } = this.study;
+    const isTcp = (totals.traits & Trait.TCP) !== 0;
+    const state = totals.segments >= LONG_FLOW_SEGMENTS ? scene.flows.stateOf(id) : null;
+    if (!state) return !isTcp ? NON_TCP : totals.segments === 0 ? ACKS_ONLY : SHORT;
+    if (!isTcp && !(quic && totals.payloadBytes >= QUIC_TRANSFER_PACKET_BYTES * totals.packets))
+      return NON_TCP;
+    const queuedSeconds = queue.curve?.at((totals.startSeconds + totals.endSeconds) / 2) ?? 0;
+    const flow = {
+      state,
+      signals: this.signals.get(id) ?? NO_SIGNALS,
+      roundTrip,
+      rttSeconds:
+        roundTrip.meanSeconds ||
+        (roundTrip.baseSeconds ? roundTrip.baseSeconds + queuedSeconds : this.usualRttSeconds),
+      ownQueueSeconds: queue.roundTrips.ownQueueSeconds(id),
+      metCongestion: this.metCongestion(state),
+    };
+    return isTcp ? classifyTcp(flow) : classifyQuic(flow);
+  }
+
+  private metCongestion({ firstDataSeconds, lastDataSeconds }: FlowState): boolean | null {
+    const { scene, wire, queue } = this.study;
+    const { load } = scene;
+    if (countUpTo(this.overflowTimes, lastDataSeconds) > countUpTo(this.overflowTimes, firstDataSeconds))
+      return true;
+    if (!wire) return queue.local && false;
+    const bytes = load.bytesBetween(
+      load.cellAt(firstDataSeconds),
+      load.cellAt(lastDataSeconds),
+      wire.overheadBytes,
+    );
+    return bytes > SATURATED_UTILIZATION * wire.bytesPerSecond * (lastDataSeconds - firstDataSeconds);
+  }
+}
+
+function protocolName({ protocol }: FlowKey): string {
+  return PROTOCOL_NAMES.get(protocol) ?? String(protocol);
+}

@@ -1,0 +1,132 @@
+import { FULL_FRAME_BYTES, type Size } from "../../units/size.js";
+import type { Provenance, Tap } from "../measurement.js";
+import type { Direction } from "../track/direction.js";
+import { FlowTotals, Trait } from "../track/flow-state.js";
+import type { FlowTable } from "../track/flow-table.js";
+import { Signal } from "../track/signal-log.js";
+import type { Tracker } from "../track/tracker.js";
+import { DelaySamples } from "./delay-samples.js";
+import { Load } from "./load.js";
+
+/** What the user knows of the link. The rest is inferred. */
+export interface GivenLink {
+  capacityBitsPerSecond?: number;
+  buffer?: Size;
+  tap?: Tap;
+  frameOverheadBytes?: number;
+}
+
+/** A figure with where it came from; null where it is unknown. */
+export interface Finding<T> {
+  value: T | null;
+  provenance: Provenance;
+}
+
+export function given<T>(value: T, flag: string): Finding<T> {
+  return { value, provenance: { source: "given", confidence: "high", evidence: `Given with ${flag}.` } };
+}
+
+export function measured<T>(value: T, evidence: string): Finding<T> {
+  return { value, provenance: { source: "measured", confidence: "high", evidence } };
+}
+
+export function inferred<T>(value: T, confidence: Provenance["confidence"], evidence: string): Finding<T> {
+  return { value, provenance: { source: "inferred", confidence, evidence } };
+}
+
+export function unknown<T>(evidence: string): Finding<T> {
+  return { value: null, provenance: { source: "unknown", confidence: null, evidence } };
+}
+
+/** A clock is coarse if its step is this long and this share of the packets have the time of the one before. */
+const COARSE_STEP_SECONDS = 0.00009;
+const COARSE_TIED_SHARE = 0.1;
+/** Frames smaller than this are no bulk traffic, so they do not show what a full frame is. */
+const MIN_FULL_FRAME_BYTES = 576;
+
+/** The record of one direction, made ready for inference. */
+export class Scene {
+  readonly flows: FlowTable;
+  readonly direction: Direction;
+  readonly load: Load;
+  /** The flows of this direction that sent something. */
+  readonly flowIds: number[] = [];
+  readonly senderHalves: DelaySamples;
+  readonly receiverHalves: DelaySamples;
+  /** The samples that hold the queue if the tap is after it. */
+  readonly upstreamDelays: DelaySamples;
+  /** The signals of the stretch that still stand, as indexes into the log. */
+  readonly signals: number[] = [];
+  /** The step of a coarse clock; 0 for a fine one. */
+  readonly clockStepSeconds: number;
+  /** The full frame that carries the most bytes. */
+  readonly frameBytes: number;
+  /** Its payload; null without full frames. */
+  readonly segmentBytes: number | null;
+  /** The bytes of TCP flows, and of those among them whose ACKs were captured. */
+  readonly tcpBytes: number;
+  readonly acknowledgedBytes: number;
+
+  constructor(tracker: Tracker, directionIndex: number) {
+    const { flows } = tracker;
+    const direction = flows.directions[directionIndex];
+    const opposite = flows.directions[1 - directionIndex];
+    this.flows = flows;
+    this.direction = direction;
+    this.load = new Load(direction.load, opposite.load);
+    this.senderHalves = new DelaySamples(direction.senderHalves, this.load);
+    this.receiverHalves = new DelaySamples(direction.receiverHalves, this.load);
+    this.upstreamDelays =
+      direction.oneWayDelays.flowId.length > direction.senderHalves.flowId.length
+        ? new DelaySamples(direction.oneWayDelays, this.load)
+        : this.senderHalves;
+    direction.signals.kind.forEach((kind, index) => {
+      if (kind !== Signal.WITHDRAWN && this.load.covers(direction.signals.latestSeconds[index]))
+        this.signals.push(index);
+    });
+    const isCoarse =
+      tracker.leastStepSeconds > COARSE_STEP_SECONDS &&
+      tracker.leastStepSeconds < Infinity &&
+      tracker.tiedPackets > COARSE_TIED_SHARE * (direction.load.packets + opposite.load.packets);
+    this.clockStepSeconds = isCoarse ? tracker.leastStepSeconds : 0;
+
+    const bytesByFrame = new Map([[FULL_FRAME_BYTES, 0]]);
+    const segmentByFrame = new Map<number, number>();
+    const scratch = new FlowTotals();
+    let tcpBytes = 0;
+    let acknowledgedBytes = 0;
+    for (let id = 0; id < flows.flowCount; id++) {
+      if (flows.directionOf(id) !== direction) continue;
+      const { packets, traits, wireBytes, frameBytes, segmentBytes, segments } = flows.totalsOf(id, scratch);
+      if (packets === 0) continue;
+      this.flowIds.push(id);
+      if (traits & Trait.TCP && segments > 0) tcpBytes += wireBytes;
+      if (traits & Trait.ACKNOWLEDGED && segments > 0) acknowledgedBytes += wireBytes;
+      if (frameBytes >= MIN_FULL_FRAME_BYTES && segments > 1) {
+        bytesByFrame.set(frameBytes, (bytesByFrame.get(frameBytes) ?? 0) + wireBytes);
+        if (traits & Trait.TCP || !segmentByFrame.has(frameBytes))
+          segmentByFrame.set(frameBytes, segmentBytes);
+      }
+    }
+    this.tcpBytes = tcpBytes;
+    this.acknowledgedBytes = acknowledgedBytes;
+    this.frameBytes = [...bytesByFrame].reduce((most, entry) => (entry[1] > most[1] ? entry : most))[0];
+    this.segmentBytes = segmentByFrame.get(this.frameBytes) ?? null;
+  }
+
+  get hasBothSides(): boolean {
+    return this.direction.passages.packets > this.load.packets / 2;
+  }
+
+  /** The half of the RTT that holds the queue. */
+  queuedDelays(tap: Tap): DelaySamples {
+    return tap === "egress" ? this.upstreamDelays : this.receiverHalves;
+  }
+
+  /** When the signals of that kind happened, in order. */
+  signalTimes(kind: number): Float64Array {
+    const log = this.direction.signals;
+    const chosen = this.signals.filter((signal) => log.kind[signal] === kind);
+    return new Float64Array(chosen.map((signal) => log.latestSeconds[signal])).sort();
+  }
+}

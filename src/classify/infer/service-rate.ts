@@ -1,0 +1,144 @@
+import { median, quantile, sum } from "../../units/statistics.js";
+import { Signal } from "../track/signal-log.js";
+import type { DelayCurve } from "./delay-curve.js";
+import type { Scene } from "./scene.js";
+import { countUpTo, densestCluster } from "./search.js";
+
+const WINDOW_PACKETS = 32;
+const MIN_WINDOWS = 8;
+/** Window lengths to try, and how closely their rates must agree: a jittery clock needs the longer ones. */
+const PLATEAU_SCALES = [
+  { seconds: 0.01, width: 0.004 },
+  { seconds: 0.1, width: 0.02 },
+];
+const MIN_PLATEAU_SHARE = 0.15;
+/** A plateau is a ceiling if at most this share as many windows lie above it as on it. */
+const MAX_SHARE_ABOVE = 0.03;
+/** The largest overhead of a frame that is worth telling apart: Ethernet's, seen from the IP header. */
+const LIKELY_OVERHEAD_BYTES = [0, 24];
+const BUSY_CLUSTER_WIDTH = 0.03;
+
+/** The rate at which the link sent while it was busy. */
+export interface ServiceRate {
+  bytesPerSecond: number;
+  packetsPerSecond: number;
+  /** The share of the windows looked at that ran at this rate. */
+  share: number;
+  windows: number;
+}
+
+export interface Plateau extends ServiceRate {
+  /** The rate holds over short windows too, as only a link's own output does. */
+  isSharp: boolean;
+}
+
+interface Window {
+  bytes: number;
+  packets: number;
+  seconds: number;
+}
+
+export function bitsPerSecond(rate: ServiceRate, overheadBytes: number): number {
+  return 8 * (rate.bytesPerSecond + overheadBytes * rate.packetsPerSecond);
+}
+
+function commonRate(
+  windows: Window[],
+  width: number,
+  overheadBytes: number,
+): ServiceRate & { above: number } {
+  const rates = windows.map(({ bytes, packets, seconds }) => (bytes + overheadBytes * packets) / seconds);
+  const cluster = densestCluster(rates, width);
+  const middle = median(cluster);
+  const chosen = windows.filter((_, index) => Math.abs(rates[index] / middle - 1) <= width / 2);
+  const seconds = sum(chosen.map((window) => window.seconds));
+  return {
+    bytesPerSecond: sum(chosen.map((window) => window.bytes)) / seconds,
+    packetsPerSecond: sum(chosen.map((window) => window.packets)) / seconds,
+    share: chosen.length / windows.length,
+    windows: chosen.length,
+    above: rates.filter((rate) => rate > middle * (1 + width)).length,
+  };
+}
+
+/** A rate that the traffic often reaches and never passes: the mark of a tap after the queue. */
+export function findPlateau({ load, clockStepSeconds }: Scene): Plateau | null {
+  for (const scale of PLATEAU_SCALES) {
+    const seconds = Math.max(scale.seconds, (2 * clockStepSeconds) / scale.width);
+    const windows = load.windows(seconds, WINDOW_PACKETS).map(([from, to]) => ({
+      bytes: load.bytesBetween(from, to),
+      packets: load.packetsBetween(from, to),
+      seconds: load.timeSeconds[to] - load.timeSeconds[from],
+    }));
+    const [best] = LIKELY_OVERHEAD_BYTES.map((overhead) => commonRate(windows, scale.width, overhead)).sort(
+      (a, b) => b.windows - a.windows,
+    );
+    if (
+      best.windows >= MIN_WINDOWS &&
+      best.share >= MIN_PLATEAU_SHARE &&
+      best.above <= MAX_SHARE_ABOVE * best.windows
+    ) {
+      return { ...best, isSharp: scale === PLATEAU_SCALES[0] && clockStepSeconds === 0 };
+    }
+  }
+  return null;
+}
+
+/** The arrivals between two cells, less those that were lost after the tap. */
+function admitted(scene: Scene, losses: Float64Array, from: number, to: number): Window {
+  const { load, frameBytes } = scene;
+  const { timeSeconds } = load;
+  const lost = countUpTo(losses, timeSeconds[to]) - countUpTo(losses, timeSeconds[from]);
+  return {
+    bytes: load.bytesBetween(from, to) - lost * frameBytes,
+    packets: load.packetsBetween(from, to) - lost,
+    seconds: timeSeconds[to] - timeSeconds[from],
+  };
+}
+
+/** Before the queue: what was admitted while a queue stood, over that time plus the growth of the delay. */
+export function rateWhileQueued(scene: Scene, curve: DelayCurve): ServiceRate | null {
+  const { load } = scene;
+  const delays = curve.atEach(load.timeSeconds);
+  const standing = quantile(curve.delaySeconds, 0.9) / 5;
+  const losses = scene.signalTimes(Signal.LOST_AFTER_TAP);
+  for (const seconds of [0.5, 0.1]) {
+    const windows = load
+      .windows(Math.max(seconds, 100 * scene.clockStepSeconds), 2 * WINDOW_PACKETS)
+      .filter(([from, to]) => delays.subarray(from, to + 1).every((delay) => delay > standing))
+      .map(([from, to]) => {
+        const window = admitted(scene, losses, from, to);
+        return { ...window, seconds: window.seconds + delays[to] - delays[from] };
+      });
+    const rate = commonRate(windows, BUSY_CLUSTER_WIDTH, 0);
+    if (rate.windows >= MIN_WINDOWS && rate.share >= 0.5) return rate;
+  }
+  return null;
+}
+
+/** Before the queue, without delays: the queue is equally full at any two drops, so what came between them was sent. */
+export function rateBetweenLosses(scene: Scene): ServiceRate | null {
+  const { load } = scene;
+  const losses = scene.signalTimes(Signal.LOST_AFTER_TAP);
+  const windows: Window[] = [];
+  for (let from = -1, index = 0; index < losses.length; index++) {
+    const to = load.cellAt(losses[index]);
+    if (from >= 0 && load.timeSeconds[to] - load.timeSeconds[from] < 0.25) continue;
+    if (from >= 0) windows.push(admitted(scene, losses, from, to));
+    from = to;
+  }
+  const rate = commonRate(windows, BUSY_CLUSTER_WIDTH / 2, 0);
+  return rate.windows >= MIN_WINDOWS && rate.share >= 0.5 ? rate : null;
+}
+
+/** From both sides of the queue: the spacing of the packets that left right after another. */
+export function rateOfPassages({ direction }: Scene): ServiceRate | null {
+  const { queuedPackets, queuedBytes, queuedSeconds } = direction.passages;
+  if (queuedPackets < WINDOW_PACKETS * MIN_WINDOWS || queuedSeconds <= 0) return null;
+  return {
+    bytesPerSecond: queuedBytes / queuedSeconds,
+    packetsPerSecond: queuedPackets / queuedSeconds,
+    share: 1,
+    windows: queuedPackets,
+  };
+}

@@ -1,0 +1,63 @@
+import type { Packet } from "../../pcap/packet.js";
+import { DelayLog } from "./delay-log.js";
+import { LoadSeries } from "./load-series.js";
+import { Signal, SignalLog } from "./signal-log.js";
+
+/** Things in a capture that could pass for loss or bend a figure, as counts of packets. */
+export class Oddities {
+  splitGiants = 0;
+  missedByCapture = 0;
+  reordered = 0;
+  keepAlives = 0;
+  zeroWindows = 0;
+  repeatedSyns = 0;
+  fastOpens = 0;
+  sequenceWraps = 0;
+  reusedPorts = 0;
+  optionsCut = 0;
+}
+
+/** What a capture of both sides of the queue shows exactly. */
+export class Passages {
+  /** From arrival to departure, by the time of arrival. */
+  readonly sojourns = new DelayLog();
+  packets = 0;
+  /** Of the packets that left right after another: they show the link's rate. */
+  queuedPackets = 0;
+  queuedBytes = 0;
+  queuedSeconds = 0;
+  lastDepartureSeconds = -Infinity;
+}
+
+/** Everything recorded of one direction of the link. */
+export class Direction {
+  readonly load = new LoadSeries();
+  readonly signals = new SignalLog();
+  /** From an ACK to the data that it released. It holds the queue at an egress tap. */
+  readonly senderHalves = new DelayLog();
+  /** From data to its ACK. It holds the queue at an ingress tap. */
+  readonly receiverHalves = new DelayLog();
+  /** From the sender's timestamp to the tap, plus a constant for each flow. Only where no ACKs were captured. */
+  readonly oneWayDelays = new DelayLog();
+  readonly passages = new Passages();
+  readonly oddities = new Oddities();
+
+  addPassage(packet: Packet, flowId: number): void {
+    const { timeSeconds, departureSeconds } = packet;
+    const { passages } = this;
+    passages.packets++;
+    if (departureSeconds === Infinity) {
+      this.signals.add(Signal.DROPPED_HERE, flowId, timeSeconds, timeSeconds);
+      return;
+    }
+    passages.sojourns.add(timeSeconds, departureSeconds - timeSeconds, flowId);
+    const spacingSeconds = departureSeconds - passages.lastDepartureSeconds;
+    // Waiting behind two packets or more rules out a forwarding delay that only looks like a queue.
+    if (passages.lastDepartureSeconds - timeSeconds > 2 * Math.max(0, spacingSeconds)) {
+      passages.queuedPackets++;
+      passages.queuedBytes += packet.wireBytes;
+      passages.queuedSeconds += spacingSeconds;
+    }
+    passages.lastDepartureSeconds = departureSeconds;
+  }
+}

@@ -1,0 +1,73 @@
+import type { FlowTotals } from "./flow-state.js";
+
+const PAGE_FLOWS = 1 << 14;
+const TIMES = 2;
+const COUNTS = 8;
+const REALS = 7;
+
+interface Page {
+  times: Float64Array;
+  counts: Int32Array;
+  reals: Float32Array;
+}
+
+/** The totals of short flows that are no longer followed, in 76 bytes each. */
+export class FlowArchive {
+  private readonly pages: (Page | undefined)[] = [];
+
+  save(id: number, flow: FlowTotals): void {
+    const { times, counts, reals } = (this.pages[Math.floor(id / PAGE_FLOWS)] ??= {
+      times: new Float64Array(PAGE_FLOWS * TIMES),
+      counts: new Int32Array(PAGE_FLOWS * COUNTS),
+      reals: new Float32Array(PAGE_FLOWS * REALS),
+    });
+    const slot = id % PAGE_FLOWS;
+    let at = slot * TIMES;
+    times[at++] = flow.startSeconds;
+    times[at] = flow.endSeconds;
+    at = slot * COUNTS;
+    counts[at++] = flow.traits;
+    counts[at++] = flow.packets;
+    counts[at++] = flow.wireBytes;
+    counts[at++] = flow.payloadBytes;
+    counts[at++] = flow.segments | (flow.bursts << 8) | (flow.burstSquares << 16);
+    counts[at++] = flow.segmentBytes;
+    counts[at++] = flow.frameBytes;
+    counts[at] = flow.initialSequence;
+    at = slot * REALS;
+    reals[at++] = flow.spuriousRetransmissions;
+    reals[at++] = flow.senderHalfSeconds;
+    reals[at++] = flow.senderHalfAtSeconds - flow.startSeconds;
+    reals[at++] = flow.receiverHalfSeconds;
+    reals[at++] = flow.receiverHalfAtSeconds - flow.startSeconds;
+    reals[at++] = flow.wholeRttSeconds;
+    reals[at] = flow.wholeRttAtSeconds - flow.startSeconds;
+  }
+
+  load(id: number, flow: FlowTotals): void {
+    const { times, counts, reals } = this.pages[Math.floor(id / PAGE_FLOWS)]!;
+    const slot = id % PAGE_FLOWS;
+    let at = slot * TIMES;
+    flow.startSeconds = times[at++];
+    flow.endSeconds = times[at];
+    at = slot * COUNTS;
+    flow.traits = counts[at++];
+    flow.packets = counts[at++];
+    flow.wireBytes = counts[at++];
+    flow.payloadBytes = counts[at++];
+    flow.segments = counts[at] & 0xff;
+    flow.bursts = (counts[at] >> 8) & 0xff;
+    flow.burstSquares = counts[at++] >> 16;
+    flow.segmentBytes = counts[at++];
+    flow.frameBytes = counts[at++];
+    flow.initialSequence = counts[at];
+    at = slot * REALS;
+    flow.spuriousRetransmissions = reals[at++];
+    flow.senderHalfSeconds = reals[at++];
+    flow.senderHalfAtSeconds = reals[at++] + flow.startSeconds;
+    flow.receiverHalfSeconds = reals[at++];
+    flow.receiverHalfAtSeconds = reals[at++] + flow.startSeconds;
+    flow.wholeRttSeconds = reals[at++];
+    flow.wholeRttAtSeconds = reals[at] + flow.startSeconds;
+  }
+}

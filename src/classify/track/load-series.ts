@@ -1,0 +1,106 @@
+const MAX_CELLS = 1 << 18;
+const MICROBURST_MILLISECONDS = 200;
+/** A silence this long is no part of the traffic: it lies between the captures of a merged file. */
+export const LONG_IDLE_SECONDS = 60;
+
+/**
+ * The load of one direction as running totals at the end of each cell. A cell is one packet until the series is full;
+ * from then on cells hold about equal bytes, so idle time costs nothing.
+ */
+export class LoadSeries {
+  readonly timeSeconds: number[] = [];
+  readonly totalBytes: number[] = [];
+  readonly totalPackets: number[] = [];
+  /** The flow of the cell's last packet, which is a sample by bytes; -1 for a frame without IP. */
+  readonly flowId: number[] = [];
+  /** The most bytes in any one millisecond of the cell. */
+  readonly peakMillisecondBytes: number[] = [];
+  bytes = 0;
+  packets = 0;
+  /** The bytes of each millisecond around the busiest one. */
+  readonly microburst = { firstMillisecond: 0, bytes: [] as number[] };
+
+  private cellBytes = 0;
+  private cellEndBytes = 0;
+  private cellPeakBytes = 0;
+  private lastSeconds = 0;
+  private lastFlowId = -1;
+  private millisecond = 0;
+  private millisecondBytes = 0;
+  private recordBytes = 0;
+  private microburstDue = Infinity;
+  private readonly recentBytes = new Float64Array(MICROBURST_MILLISECONDS);
+
+  add(timeSeconds: number, wireBytes: number, flowId: number): void {
+    if (timeSeconds < this.lastSeconds) timeSeconds = this.lastSeconds;
+    if (timeSeconds * 1000 >= this.millisecond + 1) this.startMillisecond(Math.floor(timeSeconds * 1000));
+    this.millisecondBytes += wireBytes;
+    this.bytes += wireBytes;
+    this.packets++;
+    this.lastSeconds = timeSeconds;
+    this.lastFlowId = flowId;
+    if (this.bytes >= this.cellEndBytes) this.closeCell();
+  }
+
+  finish(): void {
+    this.startMillisecond(this.millisecond + LONG_IDLE_SECONDS * 1000);
+  }
+
+  private closeCell(): void {
+    this.timeSeconds.push(this.lastSeconds);
+    this.totalBytes.push(this.bytes);
+    this.totalPackets.push(this.packets);
+    this.peakMillisecondBytes.push(Math.max(this.cellPeakBytes, this.millisecondBytes));
+    this.cellPeakBytes = 0;
+    if (this.flowId.push(this.lastFlowId) === MAX_CELLS) this.coarsen();
+    this.cellEndBytes = this.bytes + this.cellBytes;
+  }
+
+  private coarsen(): void {
+    this.cellBytes = (2 * this.bytes) / MAX_CELLS;
+    const { timeSeconds, totalBytes, totalPackets, flowId, peakMillisecondBytes } = this;
+    let kept = 1;
+    let peakBytes = 0;
+    for (let cell = 1; cell < MAX_CELLS; cell++) {
+      peakBytes = Math.max(peakBytes, peakMillisecondBytes[cell]);
+      const isFull = Math.floor(totalBytes[cell] / this.cellBytes) > totalBytes[kept - 1] / this.cellBytes;
+      if (!isFull && cell < MAX_CELLS - 1) continue;
+      timeSeconds[kept] = timeSeconds[cell];
+      totalBytes[kept] = totalBytes[cell];
+      totalPackets[kept] = totalPackets[cell];
+      flowId[kept] = flowId[cell];
+      peakMillisecondBytes[kept++] = peakBytes;
+      peakBytes = 0;
+    }
+    for (const column of [timeSeconds, totalBytes, totalPackets, flowId, peakMillisecondBytes]) {
+      column.length = kept;
+    }
+  }
+
+  private startMillisecond(next: number): void {
+    const { millisecond, millisecondBytes, recentBytes } = this;
+    if (this.packets > (this.totalPackets.at(-1) ?? 0)) {
+      this.cellPeakBytes = Math.max(this.cellPeakBytes, millisecondBytes);
+      if (next - millisecond >= LONG_IDLE_SECONDS * 1000) this.closeCell();
+    }
+    if (millisecondBytes > this.recordBytes) {
+      this.recordBytes = millisecondBytes;
+      this.microburstDue = Math.max(millisecond + MICROBURST_MILLISECONDS / 2, MICROBURST_MILLISECONDS - 1);
+    }
+    const end = Math.min(next, millisecond + MICROBURST_MILLISECONDS + 1);
+    for (let past = millisecond; past < end; past++) {
+      recentBytes[past % MICROBURST_MILLISECONDS] = past === millisecond ? millisecondBytes : 0;
+      if (past === this.microburstDue) this.keepMicroburst(past + 1 - MICROBURST_MILLISECONDS);
+    }
+    this.millisecond = next;
+    this.millisecondBytes = 0;
+  }
+
+  private keepMicroburst(first: number): void {
+    this.microburst.firstMillisecond = first;
+    this.microburst.bytes = Array.from(
+      this.recentBytes,
+      (_, index) => this.recentBytes[(first + index) % MICROBURST_MILLISECONDS],
+    );
+  }
+}

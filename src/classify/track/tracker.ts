@@ -1,0 +1,82 @@
+import { type Packet, type PacketSink, TcpFlag } from "../../pcap/packet.js";
+import type { FlowPacketListener } from "../observation.js";
+import { trackDatagram } from "./datagrams.js";
+import type { Direction } from "./direction.js";
+import { type FlowState, Trait } from "./flow-state.js";
+import { FlowTable } from "./flow-table.js";
+import { SMALL_PAYLOAD_BYTES, splitGiant, wireSegmentBytes } from "./offload.js";
+import { trackReceiver } from "./tcp-receiver.js";
+import { trackSender } from "./tcp-sender.js";
+
+/** The one pass over the packets. It records both directions, since only the end tells which is congested. */
+export class Tracker implements PacketSink {
+  readonly flows = new FlowTable();
+  /** The smallest step of the capture's clock, and the packets that share the time of the one before. */
+  leastStepSeconds = Infinity;
+  tiedPackets = 0;
+  private lastSeconds = -Infinity;
+
+  constructor(private readonly listener?: FlowPacketListener) {}
+
+  onPacket(packet: Packet): void {
+    const stepSeconds = packet.timeSeconds - this.lastSeconds;
+    this.lastSeconds = packet.timeSeconds;
+    if (stepSeconds <= 0) this.tiedPackets++;
+    else if (stepSeconds < this.leastStepSeconds) this.leastStepSeconds = stepSeconds;
+
+    if (packet.ipVersion === 0) {
+      this.addLoad(this.directionOfFrame(packet), packet, -1);
+      return;
+    }
+    const flow = this.flows.flowOf(packet);
+    const { payloadBytes } = packet;
+    if (payloadBytes > flow.segmentBytes && payloadBytes > SMALL_PAYLOAD_BYTES && packet.isTcp) {
+      this.trackLargeSegment(flow, packet);
+    } else {
+      this.track(flow, packet);
+    }
+  }
+
+  finish(): void {
+    for (const direction of this.flows.directions) direction.load.finish();
+  }
+
+  private trackLargeSegment(flow: FlowState, packet: Packet): void {
+    const segmentBytes = wireSegmentBytes(flow, packet);
+    if (segmentBytes >= packet.payloadBytes || packet.tcpFlags & TcpFlag.SYN) {
+      this.track(flow, packet);
+      return;
+    }
+    flow.direction.oddities.splitGiants++;
+    splitGiant(packet, segmentBytes, () => this.track(flow, packet));
+  }
+
+  private track(flow: FlowState, packet: Packet): void {
+    if (flow.packets++ === 0) flow.startSeconds = packet.timeSeconds;
+    flow.wireBytes += packet.wireBytes;
+    this.addLoad(flow.direction, packet, flow.id);
+    if (packet.isTcp) {
+      flow.traits |= Trait.TCP;
+      if (packet.optionsCut && !packet.hasTimestamp) flow.direction.oddities.optionsCut++;
+      trackSender(flow, packet);
+      if ((packet.tcpFlags & (TcpFlag.ACK | TcpFlag.RST)) === TcpFlag.ACK)
+        trackReceiver(flow.reverse, packet);
+    } else if (!(flow.traits & Trait.TCP)) {
+      trackDatagram(flow, packet);
+    }
+    flow.endSeconds = packet.timeSeconds;
+    this.listener?.onFlowPacket(packet, flow.id);
+  }
+
+  private addLoad(direction: Direction, packet: Packet, flowId: number): void {
+    direction.load.add(packet.timeSeconds, packet.wireBytes, flowId);
+    if (!Number.isNaN(packet.departureSeconds)) direction.addPassage(packet, flowId);
+  }
+
+  /** A frame that nothing places counts towards the direction that is busier so far. */
+  private directionOfFrame(packet: Packet): Direction {
+    const { directions, compass } = this.flows;
+    const placed = compass.directionOfFrame(packet);
+    return directions[placed >= 0 ? placed : Number(directions[1].load.bytes > directions[0].load.bytes)];
+  }
+}
