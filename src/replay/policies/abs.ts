@@ -25,8 +25,10 @@ export class Abs extends AdaptiveBuffer {
         MAX_GROWTH_SINCE_DROP * this.atLastDrop,
       ),
     );
+    // The buffer grows by no more than the packets lost in excess, or a long one would outrun its senders' answer.
+    const lossGain = Math.min(LOSS_GAIN * gain, this.packetsIn(INTERVAL_SECONDS));
     // Weighted by the load, so that it is the loss over all packets that meets the target.
-    this.forLoss = this.withinMemory(this.forLoss + LOSS_GAIN * gain * load * (lossRate - maxLossRate));
+    this.forLoss = this.withinMemory(this.forLoss + lossGain * load * (lossRate - maxLossRate));
     return Math.max(this.forUtilization, this.forLoss);
   }
 }

@@ -3,7 +3,8 @@ import { scenarioWorkload } from "../../../src/replay/scenario/scenario-workload
 import { mean, median, sum } from "../../../src/units/statistics.js";
 import { runUnder, scenarioWith } from "../../support/scenario.js";
 
-const flowsOf = (traffic, changes = {}, seed = 1) => scenarioWorkload(scenarioWith(traffic, changes), seed).flows;
+const flowsOf = (traffic, changes = {}, seed = 1) =>
+  scenarioWorkload(scenarioWith(traffic, changes), seed).flows;
 const LONG = { kind: "long", count: 5, rtt: ["10ms", "60ms"] };
 const SHORT = { kind: "short", load: "50%", meanSize: "10kB", rtt: "40ms" };
 
@@ -37,7 +38,8 @@ test("each limit on a long flow sets its class and its sender", () => {
 });
 
 test("sizes are exponential or Pareto around their mean", () => {
-  const sizes = (changes) => flowsOf([{ ...SHORT, ...changes }], { duration: "200s" }).map((flow) => flow.demand.bytes / 1e4);
+  const sizes = (changes) =>
+    flowsOf([{ ...SHORT, ...changes }], { duration: "200s" }).map((flow) => flow.demand.bytes / 1e4);
   expect(mean(sizes({}))).toBeCloseTo(1, 1);
   expect(median(sizes({}))).toBeCloseTo(Math.LN2, 1);
   expect(median(sizes({ sizes: "pareto", paretoShape: 2 }))).toBeCloseTo(Math.SQRT1_2, 1);
@@ -50,7 +52,10 @@ test("flows that come and go are on for their share of the time", () => {
 });
 
 test("short flows and UDP load the link as much as they say", () => {
-  const { outcome } = runUnder("drop-tail", [SHORT, { kind: "udp", count: 2, rate: "400kbit", packet: "200B" }]);
+  const { outcome } = runUnder("drop-tail", [
+    SHORT,
+    { kind: "udp", count: 2, rate: "400kbit", packet: "200B" },
+  ]);
   expect(outcome.throughputBitsPerSecond.short / 8e6).toBeCloseTo(0.5, 1);
   expect(outcome.throughputBitsPerSecond["non-tcp"] / 8e6).toBeCloseTo(0.1, 3);
 });

@@ -34,6 +34,10 @@ export abstract class AdaptiveBuffer extends DropTail {
   /** The next size. Utilization and load are the admitted and the offered traffic, as shares of the capacity. */
   protected abstract nextSize(utilization: number, lossRate: number, load: number): number;
 
+  protected packetsIn(seconds: number): number {
+    return bytesIn(seconds, this.queue.link.capacityBitsPerSecond) / this.queue.link.packetBytes;
+  }
+
   protected withinMemory(packets: number): number {
     return clamp(packets, SMALLEST_PACKETS, this.capPackets);
   }
