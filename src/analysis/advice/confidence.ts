@@ -1,0 +1,95 @@
+import type { Confidence, Measurement } from "../../classify/measurement.js";
+import { formatBytes, formatCountOf, formatDuration } from "../../units/format.js";
+import type { Recommendation, ReplaySummary, Run, SelfCheck } from "../result.js";
+
+/** TCP's sawtooth takes tens of round trips, so a shorter stretch shows little of it. */
+const ENOUGH_SECONDS = 10;
+const TOO_FEW_SECONDS = 2;
+const TOO_FEW_PACKETS = 2000;
+const WIDE_RANGE_RATIO = 2;
+const LARGE_SHARE = 0.25;
+
+const FIGURE_WORDS = { utilization: "utilization", lossRate: "loss", meanQueueDelaySeconds: "delay" };
+const LIST = new Intl.ListFormat("en");
+
+export interface Evidence {
+  source: Run["source"];
+  measurement: Measurement;
+  replay: ReplaySummary;
+  selfCheck: SelfCheck | null;
+  rangeBytes: [number, number];
+}
+
+/** A finding, and the most confidence that it leaves. */
+type Finding = [Confidence, string] | undefined;
+
+function modelFit({ source, selfCheck }: Evidence): Finding {
+  if (source === "scenario")
+    return ["high", "The traffic is as the scenario describes it; no capture checks it."];
+  if (!selfCheck) {
+    return [
+      "medium",
+      "The buffer's size is unknown, so the model could not be checked against the capture. Give --buffer.",
+    ];
+  }
+  const words = (agreeing: boolean): string[] =>
+    selfCheck.figures
+      .filter((figure) => figure.agrees === agreeing)
+      .map((figure) => FIGURE_WORDS[figure.name]);
+  if (selfCheck.agrees) {
+    const level = selfCheck.figures.length > 1 ? "high" : "medium";
+    return [level, `At today's buffer, the model matches the measured ${LIST.format(words(true))}.`];
+  }
+  const off = words(false);
+  const level = off.length > 1 || off.includes("utilization") ? "low" : "medium";
+  return [level, `At today's buffer, the model misses the measured ${LIST.format(off)}.`];
+}
+
+function capacity({ measurement }: Evidence): Finding {
+  const { source, confidence } = measurement.link.provenance.capacity;
+  if (source === "given" || !confidence || confidence === "high") return undefined;
+  return [confidence, `The capacity is inferred with ${confidence} confidence. Give --capacity.`];
+}
+
+function length({ replay, measurement }: Evidence): Finding {
+  const seconds = replay.toSeconds - replay.fromSeconds;
+  const { packets } = measurement.link;
+  if (packets < TOO_FEW_PACKETS) return ["low", `Only ${formatCountOf(packets, "packet")} crossed the link.`];
+  if (seconds >= ENOUGH_SECONDS) return undefined;
+  const cure = replay.whole
+    ? "Thirty seconds or more would tell better."
+    : "Raise --replay-packets for more.";
+  return [
+    seconds < TOO_FEW_SECONDS ? "low" : "medium",
+    `Only ${formatDuration(seconds)} of traffic was replayed. ${cure}`,
+  ];
+}
+
+function assumedSenders({ source, measurement }: Evidence): Finding {
+  let [allBytes, assumedBytes] = [0, 0];
+  for (const flow of measurement.flows) {
+    allBytes += flow.wireBytes;
+    if (flow.class !== "non-tcp" && (flow.protocol !== "tcp" || flow.baseRttSeconds === null)) {
+      assumedBytes += flow.wireBytes;
+    }
+  }
+  if (source === "scenario" || assumedBytes <= LARGE_SHARE * allBytes) return undefined;
+  return ["medium", "Much of the traffic is QUIC or shows no RTT, so its senders rest on assumptions."];
+}
+
+function spread({ rangeBytes: [lowest, highest] }: Evidence): Finding {
+  if (highest <= WIDE_RANGE_RATIO * lowest) return undefined;
+  return ["medium", `Single runs give sizes from ${formatBytes(lowest)} to ${formatBytes(highest)}.`];
+}
+
+/** The weakest finding sets the confidence, and comes first. */
+export function judgeConfidence(
+  evidence: Evidence,
+): Pick<Recommendation, "confidence" | "confidenceReasons"> {
+  const order: Confidence[] = ["low", "medium", "high"];
+  const findings = [modelFit, capacity, length, assumedSenders, spread]
+    .map((find) => find(evidence))
+    .filter((finding) => finding !== undefined)
+    .sort(([one], [other]) => order.indexOf(one) - order.indexOf(other));
+  return { confidence: findings[0][0], confidenceReasons: findings.map(([, reason]) => reason) };
+}

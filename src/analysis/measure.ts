@@ -1,0 +1,16 @@
+import type { Measurement } from "../classify/measurement.js";
+import { observe, type ObserveOptions } from "../classify/observe.js";
+import type { CaptureSource } from "../pcap/capture.js";
+import type { MeasureOptions } from "./options.js";
+
+export function observeOptions({ onProgress, ...options }: MeasureOptions): ObserveOptions {
+  return { ...options, onProgress: (done, total) => onProgress?.({ stage: "reading", done, total }) };
+}
+
+/** Measures a capture: its flows and their classes, their RTTs and losses, and the link. Several sources are merged. */
+export async function measure(
+  capture: CaptureSource | CaptureSource[],
+  options: MeasureOptions = {},
+): Promise<Measurement> {
+  return (await observe([capture].flat(), observeOptions(options))).measurement;
+}

@@ -1,0 +1,42 @@
+import type { Measurement } from "../classify/measurement.js";
+import { observe } from "../classify/observe.js";
+import { StretchRecorder } from "../classify/senders/stretch-recorder.js";
+import type { CaptureSource } from "../pcap/capture.js";
+import { rebuildWorkloads, type Rebuilt } from "../replay/rebuild/rebuild.js";
+import { observeOptions } from "./measure.js";
+import type { AnalyzeOptions } from "./options.js";
+
+/** An analysis replays its traffic about eighty times, and this many packets keep that to about half a minute. */
+const DEFAULT_REPLAY_PACKETS = 1_000_000;
+
+/** The measurement, and the traffic rebuilt for replay. Where it cannot be, a warning says why. */
+export async function observeTraffic(
+  sources: CaptureSource[],
+  options: AnalyzeOptions,
+): Promise<{ measurement: Measurement; rebuilt: Rebuilt | null }> {
+  const { congestionControl, replayPackets: maxPackets = DEFAULT_REPLAY_PACKETS } = options;
+  const recorder = new StretchRecorder(
+    maxPackets > DEFAULT_REPLAY_PACKETS ? { maxBytes: maxPackets * 256 } : {},
+  );
+  const observation = await observe(sources, {
+    ...observeOptions(options),
+    checksum: true,
+    listener: recorder,
+  });
+  const { measurement } = observation;
+  const { capacityBitsPerSecond, fromSeconds, toSeconds } = measurement.link;
+  if (capacityBitsPerSecond === null || toSeconds <= fromSeconds) {
+    const cause =
+      toSeconds > fromSeconds
+        ? "the link's capacity is unknown: give --capacity"
+        : "there is too little traffic";
+    measurement.warnings.push({
+      code: "not-replayed",
+      message: `No buffer size is recommended, because ${cause}.`,
+    });
+    return { measurement, rebuilt: null };
+  }
+  const rebuilt = rebuildWorkloads(observation, recorder, { congestionControl, maxPackets });
+  for (const [row, name] of rebuilt.congestionControlByRow) measurement.flows[row].congestionControl = name;
+  return { measurement, rebuilt };
+}

@@ -1,0 +1,69 @@
+import type { CongestionControlName } from "../classify/measurement.js";
+import type { ObserveOptions } from "../classify/observe.js";
+import { UsageError } from "../units/errors.js";
+import type { Size } from "../units/size.js";
+import type { Targets } from "./result.js";
+
+export const DEFAULT_TARGETS: Targets = { utilization: 0.98, maxLossRate: 0.01, maxDelaySeconds: 0.1 };
+export const DEFAULT_SEED = 1;
+
+/** Reading counts bytes, and replaying counts packets. `total` is null for a pipe, and an estimate for replays. */
+export interface Progress {
+  stage: "reading" | "replaying";
+  done: number;
+  total: number | null;
+}
+
+export interface MeasureOptions extends Pick<
+  ObserveOptions,
+  "capacityBitsPerSecond" | "buffer" | "tap" | "frameOverheadBytes" | "direction" | "selection"
+> {
+  onProgress?: (progress: Progress) => void;
+}
+
+export interface ReplayOptions {
+  targets?: Partial<Targets>;
+  /** The sizes to report under drop-tail. Chosen when absent. */
+  sweep?: Size[];
+  /** Names of policies, or `all`. */
+  policies?: string[];
+  /** The most memory that an adaptive buffer may take. */
+  memory?: Size;
+  whatIfCapacitiesBitsPerSecond?: number[];
+  /** 2 is the same mix with twice the flows. */
+  whatIfFlowFactors?: number[];
+  seed?: number;
+  /** Threads for the replays; one for each core when absent. The result does not depend on it. */
+  workers?: number;
+  onProgress?: (progress: Progress) => void;
+}
+
+export interface AnalyzeOptions extends MeasureOptions, ReplayOptions {
+  /** Replaces the congestion control that is inferred for each flow. */
+  congestionControl?: CongestionControlName;
+  /** The most packets of a capture to replay. A larger capture's busiest stretch stands for it. */
+  replayPackets?: number;
+}
+
+/** Each target from the first layer that sets it, or else its default. */
+export function resolveTargets(...layers: (Partial<Targets> | undefined)[]): Targets {
+  const pick = (key: keyof Targets): number =>
+    layers.find((layer) => layer?.[key] !== undefined)?.[key] ?? DEFAULT_TARGETS[key];
+  const targets = {
+    utilization: pick("utilization"),
+    maxLossRate: pick("maxLossRate"),
+    maxDelaySeconds: pick("maxDelaySeconds"),
+  };
+  if (!(targets.utilization > 0 && targets.utilization <= 1)) {
+    throw new UsageError("the utilization target must be above 0% and at most 100%");
+  }
+  if (!(targets.maxLossRate > 0 && targets.maxLossRate <= 1)) {
+    throw new UsageError(
+      "the loss target must be above 0% and at most 100%: TCP finds its rate by losing packets",
+    );
+  }
+  if (!(targets.maxDelaySeconds > 0 && targets.maxDelaySeconds <= 10)) {
+    throw new UsageError("the delay target must be above 0 and at most 10 s");
+  }
+  return targets;
+}

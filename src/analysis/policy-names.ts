@@ -1,0 +1,25 @@
+import { POLICIES } from "../replay/policies/registry.js";
+import { UsageError } from "../units/errors.js";
+import { DROP_TAIL } from "./replays/replayer.js";
+
+export const CURRENT = "current";
+/** Closed-form rules, replayed as drop-tail at the size that they give. */
+export const RULE_NAMES = ["bdp", "stanford", "bscl", "morris", "fluid", "cubic-single", "bbr-single"];
+
+export const POLICY_NAMES = [
+  CURRENT,
+  ...RULE_NAMES,
+  ...Object.keys(POLICIES).filter((name) => name !== DROP_TAIL),
+];
+const DEFAULT_POLICY_NAMES = [CURRENT, "bdp", "stanford", "bscl", "abs", "bare", "fq-codel"];
+
+export function resolvePolicyNames(asked: string[] = DEFAULT_POLICY_NAMES): string[] {
+  const names = asked.map((name) => name.toLowerCase().replaceAll("_", "-"));
+  const unknown = names.find((name) => name !== "all" && !POLICY_NAMES.includes(name));
+  if (unknown !== undefined) {
+    throw new UsageError(
+      `no policy is named ${JSON.stringify(unknown)}; choose from all, ${POLICY_NAMES.join(", ")}`,
+    );
+  }
+  return names.includes("all") ? POLICY_NAMES : [...new Set(names)];
+}

@@ -1,0 +1,58 @@
+import type { RunResult } from "../../replay/outcome.js";
+import type { PolicySettings } from "../../replay/policies/policy.js";
+import { repeatWorkload, scaleFlows } from "../../replay/rebuild/variations.js";
+import { runWorkload } from "../../replay/run.js";
+import type { Workload } from "../../replay/workload.js";
+import { Ecn } from "../../pcap/packet.js";
+
+/** The traffic of one analysis, with senders that react and as recorded. */
+export interface Workloads {
+  closed: Workload;
+  open: Workload;
+}
+
+/** A change to the traffic or the link. */
+export interface Variation {
+  capacityBitsPerSecond?: number;
+  flowFactor?: number;
+  /** Every TCP sender uses ECN. */
+  ecn?: boolean;
+  /** The traffic goes on for this long, and the outcome covers the second half. */
+  settleSeconds?: number;
+}
+
+/** One run, as plain data that a worker can take. */
+export interface Job {
+  loop: keyof Workloads;
+  variation: Variation;
+  settings: PolicySettings;
+  seed: number;
+}
+
+export type JobResult = Pick<RunResult, "outcome" | "meanBufferBytes" | "peakQueueBytes" | "series">;
+
+const SERIES_STEPS = 120;
+
+function vary(base: Workload, variation: Variation, seed: number): Workload {
+  let workload = base;
+  if (variation.flowFactor !== undefined) workload = scaleFlows(workload, variation.flowFactor, seed);
+  if (variation.settleSeconds !== undefined) {
+    workload = repeatWorkload(workload, variation.settleSeconds);
+    workload = { ...workload, fromSeconds: (workload.fromSeconds + workload.toSeconds) / 2 };
+  }
+  if (variation.ecn) {
+    const flows = workload.flows.map((flow) =>
+      flow.kind === "tcp" ? { ...flow, trafficClass: ((flow.trafficClass ?? 0) & ~3) | Ecn.CAPABLE_0 } : flow,
+    );
+    workload = { ...workload, flows };
+  }
+  const { capacityBitsPerSecond = workload.link.capacityBitsPerSecond } = variation;
+  return { ...workload, link: { ...workload.link, capacityBitsPerSecond } };
+}
+
+export function runJob(workloads: Workloads, { loop, variation, settings, seed }: Job): JobResult {
+  const workload = vary(workloads[loop], variation, seed);
+  const run = runWorkload(workload, settings, { seed, seriesSteps: SERIES_STEPS });
+  const { outcome, meanBufferBytes, peakQueueBytes, series } = run;
+  return { outcome, meanBufferBytes, peakQueueBytes, series };
+}

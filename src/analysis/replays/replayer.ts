@@ -1,0 +1,87 @@
+import { FLOW_CLASSES } from "../../classify/measurement.js";
+import type { Outcome } from "../../replay/outcome.js";
+import type { PolicySettings } from "../../replay/policies/policy.js";
+import type { ReplayLink } from "../../replay/workload.js";
+import { mean } from "../../units/statistics.js";
+import type { Targets } from "../result.js";
+import type { JobResult, Variation } from "./job.js";
+import type { JobRunner } from "./runner.js";
+
+export const DROP_TAIL = "drop-tail";
+
+/** The closed loop at one size under one policy. */
+export interface Replayed {
+  bufferBytes: number;
+  /** The mean over the seeds. */
+  outcome: Outcome;
+  runs: JobResult[];
+}
+
+export interface ReplayPlan {
+  link: ReplayLink;
+  targets: Targets;
+  seeds: number[];
+  memoryCaps?: PolicySettings["memoryCaps"];
+}
+
+function meanOutcome(outcomes: Outcome[]): Outcome {
+  const meanOf = (figure: (outcome: Outcome) => number): number => mean(outcomes.map(figure));
+  const meanOfKnown = (key: "fairness" | "shortFlowCompletionSeconds"): number | null => {
+    const known = outcomes.map((outcome) => outcome[key]).filter((value) => value !== null);
+    return known.length > 0 ? mean(known) : null;
+  };
+  return {
+    utilization: meanOf((outcome) => outcome.utilization),
+    lossRate: meanOf((outcome) => outcome.lossRate),
+    meanQueueDelaySeconds: meanOf((outcome) => outcome.meanQueueDelaySeconds),
+    p99QueueDelaySeconds: meanOf((outcome) => outcome.p99QueueDelaySeconds),
+    markRate: meanOf((outcome) => outcome.markRate),
+    fairness: meanOfKnown("fairness"),
+    throughputBitsPerSecond: Object.fromEntries(
+      FLOW_CLASSES.map((name) => [name, meanOf((outcome) => outcome.throughputBitsPerSecond[name])]),
+    ) as Outcome["throughputBitsPerSecond"],
+    shortFlowCompletionSeconds: meanOfKnown("shortFlowCompletionSeconds"),
+  };
+}
+
+/** Answers what a buffer and a policy do to one traffic on one link. */
+export class Replayer {
+  readonly link: ReplayLink;
+  readonly targets: Targets;
+
+  constructor(
+    private readonly runner: JobRunner,
+    private readonly plan: ReplayPlan,
+    private readonly variation: Variation = {},
+  ) {
+    const { capacityBitsPerSecond = plan.link.capacityBitsPerSecond } = variation;
+    this.link = { ...plan.link, capacityBitsPerSecond };
+    this.targets = plan.targets;
+  }
+
+  varied(variation: Variation): Replayer {
+    return new Replayer(this.runner, this.plan, { ...this.variation, ...variation });
+  }
+
+  /** For the side questions whose runs are long. */
+  withOneSeed(): Replayer {
+    return new Replayer(this.runner, { ...this.plan, seeds: this.plan.seeds.slice(0, 1) }, this.variation);
+  }
+
+  async closedLoop(bufferBytes: number, policy = DROP_TAIL): Promise<Replayed> {
+    const runs = await Promise.all(
+      this.plan.seeds.map((seed) => this.run("closed", bufferBytes, policy, seed)),
+    );
+    return { bufferBytes, outcome: meanOutcome(runs.map((run) => run.outcome)), runs };
+  }
+
+  openLoop(bufferBytes: number, policy = DROP_TAIL): Promise<JobResult> {
+    return this.run("open", bufferBytes, policy, this.plan.seeds[0]);
+  }
+
+  private run(loop: "open" | "closed", bufferBytes: number, name: string, seed: number): Promise<JobResult> {
+    const { utilization: targetUtilization, maxLossRate } = this.targets;
+    const settings = { name, bufferBytes, targetUtilization, maxLossRate, memoryCaps: this.plan.memoryCaps };
+    return this.runner.run({ loop, variation: this.variation, settings, seed });
+  }
+}

@@ -1,0 +1,84 @@
+import type { Measurement } from "../classify/measurement.js";
+import type { Sizing, SizingInputs } from "../sizing/rule.js";
+import { sizeByRules } from "../sizing/rules.js";
+import { slowStartLoad } from "../sizing/stanford-short.js";
+import { UsageError } from "../units/errors.js";
+import { FULL_FRAME_BYTES } from "../units/size.js";
+import { resolveTargets } from "./options.js";
+import type { Targets } from "./result.js";
+
+/** The example of Appenzeller, Keslassy and McKeown, section 4, with today's initial window (RFC 6928). */
+const USUAL_SHORT_LOAD = 0.8;
+const USUAL_SHORT_PACKETS = 14;
+const INITIAL_WINDOW_PACKETS = 10;
+
+export interface SizeOptions extends Pick<
+  SizingInputs,
+  "capacityBitsPerSecond" | "rttSeconds" | "flows" | "meanLossBurstPackets"
+> {
+  /** A full frame; 1514 when absent. */
+  packetBytes?: number;
+  /** For the short-flow model: their share of the capacity, and their length. */
+  shortFlowLoad?: number;
+  shortFlowPackets?: number;
+  targets?: Partial<Targets>;
+}
+
+function targetInputs(
+  targets: Targets,
+): Pick<SizingInputs, "targetUtilization" | "maxLossRate" | "maxDelaySeconds"> {
+  const { utilization, ...limits } = targets;
+  return { targetUtilization: utilization, ...limits };
+}
+
+/** Every closed-form rule's size for a described link. */
+export function size(options: SizeOptions): Sizing {
+  const {
+    capacityBitsPerSecond,
+    rttSeconds,
+    flows,
+    meanLossBurstPackets,
+    packetBytes = FULL_FRAME_BYTES,
+  } = options;
+  if (
+    ![capacityBitsPerSecond, rttSeconds, flows, packetBytes].every((value) => value > 0 && value < Infinity)
+  ) {
+    throw new UsageError("the capacity, the RTT, the number of flows and the packet size must be above zero");
+  }
+  const { shortFlowLoad = USUAL_SHORT_LOAD, shortFlowPackets = USUAL_SHORT_PACKETS } = options;
+  return sizeByRules({
+    capacityBitsPerSecond,
+    rttSeconds,
+    flows,
+    packetBytes,
+    meanLossBurstPackets,
+    shortFlows: slowStartLoad(shortFlowLoad, shortFlowPackets, INITIAL_WINDOW_PACKETS),
+    ...targetInputs(resolveTargets(options.targets)),
+  });
+}
+
+/** The same from measured inputs. Null without a capacity or an RTT. */
+export function sizeMeasured({ link, traffic }: Measurement, targets: Targets): Sizing | null {
+  const { capacityBitsPerSecond } = link;
+  const rttSeconds = traffic.effectiveRttSeconds ?? traffic.meanRttSeconds;
+  if (capacityBitsPerSecond === null || !rttSeconds) return null;
+  const shareOf = (name: string): number => traffic.classes.find((one) => one.class === name)?.share ?? 0;
+  return sizeByRules({
+    capacityBitsPerSecond,
+    rttSeconds,
+    flows: traffic.lbpFlows,
+    packetBytes: link.packetBytes,
+    ...targetInputs(targets),
+    effectiveCapacityBitsPerSecond: traffic.effectiveCapacityBitsPerSecond ?? undefined,
+    meanLossBurstPackets: traffic.meanLossBurstPackets ?? undefined,
+    lbpShare: shareOf("lbp"),
+    shortFlows: traffic.shortBursts
+      ? {
+          // Bursts meet a queue that all traffic but the LBP flows loads; those fill whatever is left.
+          load: (link.utilization ?? 0) * (1 - shareOf("lbp")),
+          meanBurstPackets: traffic.shortBursts.meanPackets,
+          meanSquareBurstPackets: traffic.shortBursts.meanSquarePackets,
+        }
+      : undefined,
+  });
+}

@@ -1,0 +1,14 @@
+export { analyze } from "./analysis/analyze.js";
+export { compare, type Comparison } from "./analysis/compare.js";
+export { measure } from "./analysis/measure.js";
+export type { AnalyzeOptions, MeasureOptions, Progress, ReplayOptions } from "./analysis/options.js";
+export type { Recommendation, Result, Targets } from "./analysis/result.js";
+export { size, type SizeOptions } from "./analysis/size.js";
+export type { Flow, Measurement } from "./classify/measurement.js";
+export type { CaptureSource } from "./pcap/capture.js";
+export type { Outcome } from "./replay/outcome.js";
+export { anonymize } from "./report/anonymize.js";
+export { renderReport } from "./report/html.js";
+export type { Sizing } from "./sizing/rule.js";
+export { InputError, UsageError } from "./units/errors.js";
+export type { Size } from "./units/size.js";
