@@ -1,0 +1,83 @@
+import { basename, dirname, join, resolve } from "node:path";
+import type { Result } from "../analysis/result.js";
+import { renderReport } from "../report/html.js";
+import { renderIndex, type IndexEntry } from "../report/index-page.js";
+import { printable } from "../report/text.js";
+import { verdictOf } from "../report/verdict.js";
+import { UsageError } from "../units/errors.js";
+import { describeFailure, ExitCode, reportFailure } from "./exit.js";
+import { checkDestinations, checkFolder } from "./files/destinations.js";
+import { print, writeOutputs } from "./files/write.js";
+import { jsonOutput } from "./publish.js";
+import { asShown, exitCodeOf, REPORTS_FOLDER, stemOf, type ResultFlags } from "./publish-result.js";
+
+const INDEX = "index";
+
+/** A name for each input's files. Inputs of the same name are told apart by their folder, and then by a number. */
+function uniqueStems(inputs: string[]): string[] {
+  const stems = inputs.map(stemOf);
+  const taken = new Set([INDEX]);
+  return inputs.map((input, index) => {
+    const isShared = stems.indexOf(stems[index]) !== stems.lastIndexOf(stems[index]);
+    const wanted = isShared ? `${stemOf(basename(dirname(resolve(input))))}-${stems[index]}` : stems[index];
+    let stem = wanted;
+    for (let copy = 2; taken.has(stem.toLowerCase()); copy++) stem = `${wanted}-${copy}`;
+    taken.add(stem.toLowerCase());
+    return stem;
+  });
+}
+
+export interface Batch {
+  inputs: string[];
+  resultOf: (input: string, label: string) => Promise<Result>;
+  savesJson: boolean;
+}
+
+/** A report for each input and an index of them all, in one folder. One bad input does not stop the rest. */
+export async function publishBatch(
+  { inputs, resultOf, savesJson }: Batch,
+  flags: ResultFlags,
+): Promise<number> {
+  if ([flags.json, flags.flowsCsv, flags.sweepCsv].some((path) => path !== undefined)) {
+    throw new UsageError(
+      "--json, --flows-csv and --sweep-csv name one file, so they take one result at a time",
+    );
+  }
+  const folder = flags.out ?? REPORTS_FOLDER;
+  const stems = flags.anonymize ? inputs.map((_, index) => `capture-${index + 1}`) : uniqueStems(inputs);
+  const paths = stems.map((stem) => ({
+    html: join(folder, `${stem}.html`),
+    json: savesJson ? join(folder, `${stem}.json`) : undefined,
+  }));
+  const indexPath = join(folder, `${INDEX}.html`);
+  checkFolder(folder);
+  checkDestinations([indexPath, ...paths.flatMap(({ html, json }) => [html, json])], inputs);
+
+  const entries: IndexEntry[] = [];
+  const codes: number[] = [];
+  for (const [index, input] of inputs.entries()) {
+    const name = flags.anonymize ? stems[index] : input;
+    try {
+      const result = asShown(await resultOf(input, `${index + 1} of ${inputs.length}: `), flags);
+      const { html, json } = paths[index];
+      await writeOutputs([{ path: html, chunks: [renderReport(result)] }, ...jsonOutput(json, result)]);
+      // The index shows no flows, and a fleet's flows would not fit in memory together.
+      const brief = { ...result, flows: [] };
+      entries[index] = { name, link: basename(html), result: brief };
+      await print(`${printable(name)}: ${verdictOf(result).headline}`);
+      codes.push(exitCodeOf(result, flags));
+    } catch (error) {
+      reportFailure(error);
+      codes.push(ExitCode.UNUSABLE_INPUT);
+      entries[index] ??= {
+        name,
+        error: flags.anonymize ? "It could not be analysed." : describeFailure(error),
+      };
+    }
+  }
+  await writeOutputs([{ path: indexPath, chunks: [renderIndex(entries)] }]);
+  await print(`\nIndex: ${printable(indexPath)}`);
+  return (
+    [ExitCode.UNUSABLE_INPUT, ExitCode.MISSED_TARGET].find((code) => codes.includes(code)) ?? ExitCode.DONE
+  );
+}

@@ -1,0 +1,23 @@
+import { createReadStream } from "node:fs";
+import { InputError } from "../../units/errors.js";
+import { causeOf } from "../exit.js";
+import { STANDARD_STREAM } from "./destinations.js";
+
+/** A file's bytes, or those of standard input. */
+export async function* chunksOf(path: string): AsyncGenerator<Buffer> {
+  try {
+    yield* path === STANDARD_STREAM ? process.stdin : createReadStream(path, { highWaterMark: 2 ** 20 });
+  } catch (error) {
+    throw new InputError(`cannot read ${path}: ${causeOf(error)}`);
+  }
+}
+
+/** All of a file, or at least its first `mostBytes`. */
+export async function readStart(path: string, mostBytes: number): Promise<Buffer> {
+  let start = Buffer.alloc(0);
+  for await (const chunk of chunksOf(path)) {
+    start = Buffer.concat([start, chunk]);
+    if (start.length >= mostBytes) break;
+  }
+  return start;
+}

@@ -1,0 +1,129 @@
+import { InvalidArgumentError, Option } from "commander";
+import { CONGESTION_CONTROLS } from "../classify/measurement.js";
+import { UsageError } from "../units/errors.js";
+import { parseDuration, parseRate, parseShare, parseSize } from "../units/parse.js";
+
+type Parser<Value> = (text: string) => Value;
+
+function flag<Value>(names: string, description: string, parse: Parser<Value>): Option {
+  return new Option(names, description).argParser((text) => {
+    try {
+      return parse(text);
+    } catch (error) {
+      throw error instanceof UsageError ? new InvalidArgumentError(error.message) : error;
+    }
+  });
+}
+
+/** Takes its values with commas between them, or by being given again. */
+function listFlag<Value>(names: string, description: string, parse: Parser<Value>): Option {
+  const one = flag(names, description, parse);
+  return new Option(names, description).argParser((text, earlier: Value[] = []) => [
+    ...earlier,
+    ...text.split(",").map((item) => one.parseArg!(item.trim(), undefined) as Value),
+  ]);
+}
+
+function numberIn(
+  lowest: number,
+  highest: number,
+  kind: "whole number" | "number" = "whole number",
+): Parser<number> {
+  return (text) => {
+    const value = text.trim() === "" ? NaN : Number(text);
+    if (value >= lowest && value <= highest && (kind === "number" || Number.isInteger(value))) return value;
+    throw new UsageError(`expected a ${kind} from ${lowest} to ${highest}`);
+  };
+}
+
+function bytesIn(lowest: number, highest: number): Parser<number> {
+  return (text) => numberIn(lowest, highest)(text.replace(/\s*B$/, ""));
+}
+
+function name(text: string): string {
+  if (text === "") throw new UsageError("expected a name");
+  return text;
+}
+
+function group(heading: string, options: Option[]): Option[] {
+  return options.map((option) => option.helpGroup(heading));
+}
+
+export const linkFlags = (): Option[] =>
+  group("The link (estimated when absent):", [
+    flag("--capacity <rate>", "such as 40Mbit or 10G", parseRate),
+    flag("--buffer <size>", "the buffer during the capture, such as 300kB, 200p or 60ms", parseSize),
+    new Option("--tap <side>", "before or after the queue").choices(["ingress", "egress"]),
+    flag("--frame-overhead <bytes>", "24 on an Ethernet wire, 0 behind most shapers", bytesIn(0, 256)),
+  ]);
+
+export const selectionFlags = (): Option[] =>
+  group("Selection:", [
+    flag("--from <time>", "start this long after the first packet, such as 10s", parseDuration),
+    flag("--to <time>", "end this long after the first packet", parseDuration),
+    listFlag("--interface <names>", "only these interfaces, by name or number", name),
+    listFlag("--network <cidrs>", "only packets to or from these networks", name),
+    listFlag("--vlan <ids>", "only these VLANs", numberIn(0, 4095)),
+    flag("--direction <way>", "busier (the default), other, or the network that sends", name),
+  ]);
+
+export const targetFlags = (): Option[] =>
+  group("Targets:", [
+    flag("--target-utilization <share>", "of the most that any buffer reaches (default: 98%)", parseShare),
+    flag("--max-loss <share>", "(default: 1%)", parseShare),
+    flag("--max-delay <time>", "a full buffer's drain time (default: 100ms)", parseDuration),
+  ]);
+
+export const replayFlags = (): Option[] =>
+  group("Replay:", [
+    listFlag("--sweep <sizes>", "buffer sizes to replay under drop-tail, such as 50p,200p,1MB", parseSize),
+    listFlag("--policies <names>", "the policies to compare, or all", name),
+    flag("--memory <size>", "the most that an adaptive buffer may take", parseSize),
+    listFlag("--what-if-capacity <rates>", "size the same traffic at other capacities", parseRate),
+    listFlag("--what-if-flows <factors>", "size it with more or fewer flows, such as 0.5,2", (text) =>
+      numberIn(0.01, 100, "number")(text.replace(/x$/i, "")),
+    ),
+    flag("--seed <n>", "repeats a run exactly (default: 1)", numberIn(0, 2 ** 32 - 1)),
+    flag("--workers <n>", "threads for the replays (default: one for each core)", numberIn(1, 256)),
+  ]);
+
+export const rebuildFlags = (): Option[] =>
+  group("Replay:", [
+    new Option("--congestion-control <name>", "of every flow, in place of the inferred").choices(
+      CONGESTION_CONTROLS,
+    ),
+    flag("--replay-packets <n>", "replay the busiest stretch of this many packets, or all", (text) =>
+      text === "all" ? Infinity : numberIn(1000, 1e9)(text),
+    ),
+  ]);
+
+export const sizeFlags = (): Option[] =>
+  group("The link:", [
+    flag("--capacity <rate>", "such as 40Mbit or 10G", parseRate).makeOptionMandatory(),
+    flag("--rtt <time>", "the flows' propagation RTT, such as 80ms", parseDuration).makeOptionMandatory(),
+    flag("--flows <n>", "long flows that this link limits", numberIn(1, 1e9)).makeOptionMandatory(),
+    flag("--packet-size <bytes>", "a full frame (default: 1514)", bytesIn(64, 65_535)),
+    flag("--loss-burst <packets>", "lost in one event (default: 0.6 a flow)", numberIn(1, 1e9, "number")),
+    flag("--short-load <share>", "the load of short flows (default: 80%)", parseShare),
+    flag("--short-packets <n>", "the length of a short flow (default: 14)", numberIn(1, 1e6)),
+  ]);
+
+const OUTPUT_FLAGS = {
+  out: () =>
+    flag("--out <path>", "the HTML report, or the folder for several (default: under reports/)", name),
+  json: () => flag("--json <file>", "the result as JSON; - for standard output", name),
+  flowsCsv: () => flag("--flows-csv <file>", "the flows as CSV", name),
+  sweepCsv: () => flag("--sweep-csv <file>", "the sweep as CSV", name),
+  pcap: () => flag("--pcap <file>", "what a tap at the queue would see", name),
+  tap: () =>
+    new Option("--tap <side>", "where that tap is (default: ingress)").choices(["ingress", "egress"]),
+  anonymize: () => new Option("--anonymize", "replace addresses and names in every output"),
+  each: () => new Option("--each", "a report for each capture, and an index, in the folder --out"),
+  check: () => new Option("--check", "exit with 3 if today's buffer misses a target"),
+};
+
+export const outputFlags = (...names: (keyof typeof OUTPUT_FLAGS)[]): Option[] =>
+  group(
+    "Output:",
+    names.map((key) => OUTPUT_FLAGS[key]()),
+  );

@@ -1,0 +1,71 @@
+import type { MeasureOptions, ReplayOptions } from "../analysis/options.js";
+import type { Targets } from "../analysis/result.js";
+import type { Tap } from "../classify/measurement.js";
+import { UsageError } from "../units/errors.js";
+import type { Size } from "../units/size.js";
+
+export interface MeasureFlags {
+  capacity?: number;
+  buffer?: Size;
+  tap?: Tap;
+  frameOverhead?: number;
+  from?: number;
+  to?: number;
+  interface?: string[];
+  network?: string[];
+  vlan?: number[];
+  direction?: string;
+}
+
+export interface TargetFlags {
+  targetUtilization?: number;
+  maxLoss?: number;
+  maxDelay?: number;
+}
+
+export interface ReplayFlags
+  extends TargetFlags, Pick<ReplayOptions, "sweep" | "policies" | "memory" | "seed" | "workers"> {
+  whatIfCapacity?: number[];
+  whatIfFlows?: number[];
+}
+
+export function measureOptions(flags: MeasureFlags): MeasureOptions {
+  const { from, to, direction = "busier" } = flags;
+  if (to !== undefined && to <= (from ?? 0)) throw new UsageError("--to must be later than --from");
+  return {
+    capacityBitsPerSecond: flags.capacity,
+    buffer: flags.buffer,
+    tap: flags.tap,
+    frameOverheadBytes: flags.frameOverhead,
+    direction: direction === "busier" || direction === "other" ? direction : { from: direction },
+    selection: {
+      fromSeconds: from,
+      toSeconds: to,
+      interfaces: flags.interface,
+      networks: flags.network,
+      vlans: flags.vlan,
+    },
+  };
+}
+
+export function targetsOf(flags: TargetFlags): Partial<Targets> {
+  return {
+    utilization: flags.targetUtilization,
+    maxLossRate: flags.maxLoss,
+    maxDelaySeconds: flags.maxDelay,
+  };
+}
+
+export function replayOptions(flags: ReplayFlags): ReplayOptions {
+  const { sweep, policies, memory, seed, workers } = flags;
+  return {
+    targets: targetsOf(flags),
+    whatIfCapacitiesBitsPerSecond: flags.whatIfCapacity,
+    whatIfFlowFactors: flags.whatIfFlows,
+    sweep,
+    policies,
+    memory,
+    seed,
+    workers,
+  };
+}

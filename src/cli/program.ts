@@ -1,0 +1,111 @@
+import { Command, type Option } from "commander";
+import { VERSION } from "../analysis/version.js";
+import { printable } from "../report/text.js";
+import {
+  linkFlags,
+  outputFlags,
+  rebuildFlags,
+  replayFlags,
+  selectionFlags,
+  sizeFlags,
+  targetFlags,
+} from "./flags.js";
+
+interface CommandEntry {
+  usage: string;
+  description: string;
+  flags: Option[][];
+  examples: string[];
+  /** A command's code loads only when it runs, which keeps `measure` and `--help` quick to start. */
+  load: () => Promise<{ run: (...parameters: never[]) => Promise<number> }>;
+}
+
+const commands = (): CommandEntry[] => [
+  {
+    usage: "analyze <capture...>",
+    description: "measure a capture, replay it and recommend a buffer size",
+    flags: [
+      linkFlags(),
+      targetFlags(),
+      replayFlags(),
+      rebuildFlags(),
+      selectionFlags(),
+      outputFlags("out", "json", "flowsCsv", "sweepCsv", "anonymize", "each", "check"),
+    ],
+    examples: [
+      "analyze uplink.pcapng",
+      "analyze uplink.pcap.gz --capacity 1G --buffer 50ms --max-loss 0.5%",
+      "analyze before-queue.pcap after-queue.pcap --policies all",
+      "analyze --each links/*.pcap --out reports/links",
+    ],
+    load: () => import("./commands/analyze.js"),
+  },
+  {
+    usage: "measure <capture...>",
+    description: "the measurement alone: flows, RTTs, losses and the link",
+    flags: [linkFlags(), selectionFlags(), outputFlags("json", "flowsCsv", "anonymize")],
+    examples: ["measure uplink.pcap --vlan 20 --flows-csv flows.csv", "measure - --json - < uplink.pcap"],
+    load: () => import("./commands/measure.js"),
+  },
+  {
+    usage: "size",
+    description: "every closed-form rule, for a link with no capture",
+    flags: [sizeFlags(), targetFlags(), outputFlags("json")],
+    examples: ["size --capacity 10G --rtt 80ms --flows 2000"],
+    load: () => import("./commands/size.js"),
+  },
+  {
+    usage: "report <result...>",
+    description: "draw the report again from saved JSON; several get an index",
+    flags: [outputFlags("out", "json", "flowsCsv", "sweepCsv", "anonymize")],
+    examples: [
+      "report uplink.json --anonymize --out shared.html",
+      "report results/*.json --out reports/fleet",
+    ],
+    load: () => import("./commands/report.js"),
+  },
+  {
+    usage: "compare <before> <after>",
+    description: "show whether a change did what was predicted, from two saved results",
+    flags: [outputFlags("json")],
+    examples: ["compare before.json after.json"],
+    load: () => import("./commands/compare.js"),
+  },
+];
+
+function examplesText(examples: string[]): string {
+  return `\nExamples:\n${examples.map((example) => `  bufferfit ${example}`).join("\n")}`;
+}
+
+export function buildProgram(): Command {
+  const entries = commands();
+  const program = new Command("bufferfit")
+    .description("Tells how large a link's buffer should be, from a packet capture.")
+    .version(VERSION)
+    .exitOverride()
+    .configureOutput({
+      outputError: (text, write) => {
+        const line = text
+          .trim()
+          .replace(/^error: /, "")
+          .replace(/\n(?=\(Did you mean)/, " ");
+        write(`bufferfit: ${printable(line)}\n`);
+      },
+    })
+    .addHelpText("after", examplesText(entries.map((entry) => entry.examples[0])))
+    .addHelpText(
+      "after",
+      "\nExit codes: 0 done, 1 unusable input, 2 wrong usage, 3 a missed target under --check.",
+    );
+  for (const { usage, description, flags, examples, load } of entries) {
+    const command = program
+      .command(usage)
+      .description(description)
+      .addHelpText("after", examplesText(examples));
+    for (const option of flags.flat()) command.addOption(option);
+    command.action(async (...parameters) => {
+      process.exitCode = await (await load()).run(...(parameters as never[]));
+    });
+  }
+  return program;
+}

@@ -1,0 +1,40 @@
+import type { Progress } from "../analysis/options.js";
+import { printable } from "../report/text.js";
+import { formatBytes, formatCount, formatDuration } from "../units/format.js";
+
+/** Quick work shows nothing, and a slower redraw is easier to read. */
+const FIRST_DRAW_SECONDS = 0.5;
+const REDRAW_SECONDS = 0.2;
+
+export function progressLine({ stage, done, total }: Progress, elapsedSeconds: number): string {
+  const perSecond = done / elapsedSeconds;
+  const rate = stage === "reading" ? `${formatBytes(perSecond)}/s` : `${formatCount(perSecond)} packets/s`;
+  if (total === null || done === 0) return `${stage}  ${formatBytes(done)}  ${rate}`;
+  const left = formatDuration(Math.max(1, Math.round((total - done) / perSecond)));
+  return `${stage}  ${Math.floor((100 * done) / total)}%  ${rate}  about ${left} left`;
+}
+
+/** Runs long work with one line of progress on a terminal, and with none in a pipe. */
+export async function withProgress<Value>(
+  work: (onProgress?: (progress: Progress) => void) => Promise<Value>,
+  label = "",
+): Promise<Value> {
+  if (!process.stderr.isTTY) return work();
+  const draw = (await import("log-update")).createLogUpdate(process.stderr, { showCursor: true });
+  const clockSeconds = (): number => performance.now() / 1000;
+  let lastEventSeconds = clockSeconds();
+  let nextDrawSeconds = lastEventSeconds + FIRST_DRAW_SECONDS;
+  let current = { stage: "", sinceSeconds: 0 };
+  try {
+    return await work((progress) => {
+      if (progress.stage !== current.stage)
+        current = { stage: progress.stage, sinceSeconds: lastEventSeconds };
+      lastEventSeconds = clockSeconds();
+      if (lastEventSeconds < nextDrawSeconds) return;
+      nextDrawSeconds = lastEventSeconds + REDRAW_SECONDS;
+      draw(printable(label) + progressLine(progress, lastEventSeconds - current.sinceSeconds));
+    });
+  } finally {
+    draw.clear();
+  }
+}

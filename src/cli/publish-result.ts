@@ -1,0 +1,79 @@
+import { basename, join } from "node:path";
+import type { Result } from "../analysis/result.js";
+import { anonymize } from "../report/anonymize.js";
+import { sweepCsv } from "../report/csv.js";
+import { renderReport } from "../report/html.js";
+import { summarizeResult } from "../report/terminal.js";
+import { InputError } from "../units/errors.js";
+import { ExitCode } from "./exit.js";
+import { checkDestinations, checkFolder } from "./files/destinations.js";
+import type { Output } from "./files/write.js";
+import { dataOutputs, publish, terminalStyle, type DataFlags } from "./publish.js";
+
+export const REPORTS_FOLDER = "reports";
+
+export interface ResultFlags extends DataFlags {
+  out?: string;
+  sweepCsv?: string;
+  pcap?: string;
+  check?: boolean;
+}
+
+/** A name that is safe on every file system and in a link: `Uplink (1).pcap.gz` gives `Uplink-1`. */
+export function stemOf(path: string): string {
+  const stem = basename(path).replace(/(\.(p?cap(ng)?\d*|erf|json|ya?ml|gz|zst|xz|bz2))+$/i, "");
+  return (
+    [...stem.replace(/[^\p{L}\p{N}_.]+/gu, "-")]
+      .slice(0, 48)
+      .join("")
+      .replace(/^[-.]+|[-.]+$/g, "") || "capture"
+  );
+}
+
+/** The checksum keeps apart captures of the same name. */
+function defaultReportPath({ capture: { files } }: Result): string {
+  const suffix = files[0]?.sha256 ? `-${stemOf(files[0].sha256).slice(0, 8)}` : "";
+  return join(REPORTS_FOLDER, `${stemOf(files[0]?.name ?? "")}${suffix}.html`);
+}
+
+export function checkResultDestinations(flags: ResultFlags, inputs: string[]): void {
+  checkDestinations([flags.out, flags.json, flags.flowsCsv, flags.sweepCsv, flags.pcap], inputs);
+  if (flags.out === undefined) checkFolder(REPORTS_FOLDER);
+}
+
+export function withCommand(result: Result): Result {
+  return { ...result, run: { ...result.run, command: process.argv.slice(2) } };
+}
+
+export function asShown(result: Result, flags: DataFlags): Result {
+  return flags.anonymize ? anonymize(result) : result;
+}
+
+export function exitCodeOf(result: Result, { check }: ResultFlags): number {
+  if (!check) return ExitCode.DONE;
+  if (result.current) return result.current.meetsTargets ? ExitCode.DONE : ExitCode.MISSED_TARGET;
+  const cause = result.replay
+    ? "today's buffer is unknown; give --buffer"
+    : "nothing was replayed; see the warnings";
+  throw new InputError(`--check cannot tell: ${cause}`);
+}
+
+/** Writes the report and whatever else the flags ask for, prints the summary, and returns the exit code. */
+export async function publishResult(
+  whole: Result,
+  flags: ResultFlags,
+  inputs: string[],
+  extra: Output[] = [],
+): Promise<number> {
+  const result = asShown(whole, flags);
+  const out = flags.out ?? defaultReportPath(result);
+  checkResultDestinations({ ...flags, out }, inputs);
+  const outputs = [
+    { path: out, chunks: [renderReport(result)] },
+    ...(await dataOutputs(flags, result)),
+    ...(flags.sweepCsv === undefined ? [] : [{ path: flags.sweepCsv, chunks: sweepCsv(result) }]),
+    ...extra,
+  ];
+  await publish(outputs, () => summarizeResult(result, terminalStyle()), out);
+  return exitCodeOf(result, flags);
+}

@@ -1,0 +1,38 @@
+import type { Measurement } from "../classify/measurement.js";
+import { printable } from "../report/text.js";
+import { STANDARD_STREAM } from "./files/destinations.js";
+import { jsonChunks } from "./files/json.js";
+import { print, writeOutputs, type Output } from "./files/write.js";
+
+export interface DataFlags {
+  json?: string;
+  flowsCsv?: string;
+  anonymize?: boolean;
+}
+
+export function jsonOutput(path: string | undefined, value: object): Output[] {
+  return path === undefined ? [] : [{ path, chunks: jsonChunks(value) }];
+}
+
+/** The CSV writer and its table library load only where they are asked for. */
+export async function dataOutputs(
+  { json, flowsCsv }: DataFlags,
+  measurement: Measurement,
+): Promise<Output[]> {
+  const outputs = jsonOutput(json, measurement);
+  if (flowsCsv === undefined) return outputs;
+  return [...outputs, { path: flowsCsv, chunks: (await import("../report/csv.js")).flowsCsv(measurement) }];
+}
+
+export function terminalStyle(): { color: boolean } {
+  return { color: process.stdout.isTTY === true && process.stdout.hasColors() };
+}
+
+/** Writes the outputs, then the summary, unless an output has taken standard output for itself. */
+export async function publish(outputs: Output[], summary: () => string, reportPath?: string): Promise<void> {
+  await writeOutputs(outputs);
+  const pointer =
+    reportPath === undefined || reportPath === STANDARD_STREAM ? "" : `Report: ${printable(reportPath)}\n`;
+  if (outputs.some((output) => output.path === STANDARD_STREAM)) process.stderr.write(pointer);
+  else await print(`${summary().trimEnd()}\n${pointer && `\n${pointer}`}`);
+}

@@ -1,0 +1,112 @@
+import { spawn, spawnSync } from "node:child_process";
+import { once } from "node:events";
+import { copyFileSync, existsSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
+import { join, resolve } from "node:path";
+import { describe, expect, test } from "vitest";
+import { bufferfit, COMMAND, scratchFolder } from "../support/command.js";
+
+const SAMPLE = resolve("traces/bloated-uplink/ingress.pcap.gz");
+const QUICK = ["--to", "3s", "--capacity", "10Mbit"];
+
+function expectOneLine(run, status, cause) {
+  expect(run.stderr).toMatch(cause);
+  expect(run.stderr.trimEnd().split("\n")).toHaveLength(1);
+  expect([run.status, run.stdout]).toEqual([status, ""]);
+}
+
+describe("unusable input gives one line and exit code 1, and keeps the old report", () => {
+  test.each([
+    ["missing", null, /link\.pcap/],
+    ["empty", "", /empty/],
+    ["foreign", "<html>not a capture</html>", /not a .*capture/i],
+  ])("a file that is %s", (_, contents, cause) => {
+    const cwd = scratchFolder();
+    if (contents !== null) writeFileSync(join(cwd, "link.pcap"), contents);
+    writeFileSync(join(cwd, "old.html"), "old");
+    expectOneLine(bufferfit(["analyze", "link.pcap", "--out", "old.html"], { cwd }), 1, cause);
+    expect(readFileSync(join(cwd, "old.html"), "utf8")).toBe("old");
+  });
+
+  test("a name's control characters do not reach the terminal", () => {
+    const run = bufferfit(["measure", "a\x1b[2J\nb.pcap"]);
+    expectOneLine(run, 1, /b\.pcap/);
+    expect(run.stderr).not.toContain("\x1b");
+  });
+});
+
+describe("wrong usage gives one line and exit code 2", () => {
+  test.each([
+    [["--buffer", "200"], /--buffer.*with its unit/],
+    [["--capacity", "40"], /--capacity/],
+    [["--tap", "middle"], /ingress, egress/],
+    [["--sweep", "10p,,20p"], /--sweep/],
+    [["--policies", "abs,blue"], /"blue".*fq-codel/],
+    [["--max-loss", "0%"], /loss target/],
+    [["--from", "5s", "--to", "2s"], /--to/],
+    [["--capcity", "1G"], /Did you mean --capacity/],
+    [["--out", "same", "--json", "same"], /two outputs/],
+  ])("%j", (flags, cause) => {
+    const cwd = scratchFolder();
+    expectOneLine(bufferfit(["analyze", SAMPLE, ...flags], { cwd }), 2, cause);
+    expect(readdirSync(cwd)).toEqual([]);
+  });
+});
+
+describe("outputs", () => {
+  test("never replace an input, by any name", () => {
+    const cwd = scratchFolder();
+    copyFileSync(SAMPLE, join(cwd, "link.pcap"));
+    symlinkSync("link.pcap", join(cwd, "alias"));
+    expectOneLine(bufferfit(["measure", "link.pcap", "--json", "alias"], { cwd }), 2, /is an input/);
+    expectOneLine(bufferfit(["analyze", ".", "--out", "link.pcap"], { cwd }), 2, /is an input/);
+    expect(readFileSync(join(cwd, "link.pcap")).equals(readFileSync(SAMPLE))).toBe(true);
+  });
+
+  test("are all left as they were when one cannot be written whole", () => {
+    const cwd = scratchFolder();
+    writeFileSync(join(cwd, "old.html"), "old");
+    const words = [
+      process.execPath,
+      COMMAND,
+      "analyze",
+      SAMPLE,
+      ...QUICK,
+      "--out",
+      "old.html",
+      "--json",
+      "new.json",
+    ];
+    // A limit on file size fails a write half-way, as a full disk does.
+    const run = spawnSync("sh", ["-c", 'ulimit -f 100; exec "$@"', "sh", ...words], {
+      cwd,
+      encoding: "utf8",
+    });
+    expectOneLine(run, 1, /cannot write old\.html/);
+    expect(readdirSync(cwd)).toEqual(["old.html"]);
+    expect(readFileSync(join(cwd, "old.html"), "utf8")).toBe("old");
+  });
+
+  test("leave nothing behind on Ctrl-C", async () => {
+    const cwd = scratchFolder();
+    const script = `
+      import { writeOutputs } from ${JSON.stringify(resolve("dist/cli/files/write.js"))};
+      function* chunks() { yield "x".repeat(1e6); process.kill(process.pid, "SIGINT"); for (let n = 0; n < 1e4; n++) yield "x".repeat(1e4); }
+      await writeOutputs([{ path: "report.html", chunks: chunks() }]);`;
+    const [, signal] = await once(
+      spawn(process.execPath, ["--input-type=module", "-e", script], { cwd }),
+      "exit",
+    );
+    expect([signal, readdirSync(cwd)]).toEqual(["SIGINT", []]);
+  });
+
+  test("a closed pipe is no crash", async () => {
+    const child = spawn(process.execPath, [COMMAND, "measure", SAMPLE, "--json", "-"]);
+    child.stdout.destroy();
+    const [errors, [status]] = await Promise.all([child.stderr.toArray(), once(child, "exit")]);
+    expect([status, errors.join("")]).toEqual([0, ""]);
+  });
+
+  test.skipIf(!existsSync("/dev/full"))("a full device is named", () => {
+    expectOneLine(bufferfit(["measure", SAMPLE, "--json", "/dev/full"]), 1, /no space left/);
+  });
+});
