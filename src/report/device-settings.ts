@@ -1,6 +1,4 @@
-import type { Remedy } from "../analysis/result.js";
 import { FULL_FRAME_BYTES, bytesIn, drainSeconds } from "../units/size.js";
-import { lookUp } from "./text.js";
 
 /**
  * Stands for the interface in every line. The capture's own interface is often a mirror port, and no text of a
@@ -23,14 +21,23 @@ export interface BufferedLink {
   frameOverheadBytes: number;
 }
 
+/** A policy that was replayed, by its name, with the limit that it had. */
+export interface ActiveQueue {
+  name: string;
+  bufferBytes: number;
+}
+
 /** The shaper may send this much at once. Less would cost throughput to timer latency. */
 const TOKEN_BUCKET_SECONDS = 0.001;
 
 /** The policies that Linux has, with their RFCs' default constants, as the replay runs them. */
-const LINUX_QDISCS: Record<string, (packets: number) => string> = {
-  "fq-codel": (packets) => `fq_codel limit ${packets} target 5ms interval 100ms`,
-  codel: (packets) => `codel limit ${packets} target 5ms interval 100ms`,
-  pie: (packets) => `pie limit ${packets} target 15ms tupdate 15ms`,
+const LINUX_QDISCS: Record<string, { title: string; qdisc: (packets: number) => string }> = {
+  "fq-codel": {
+    title: "FQ-CoDel",
+    qdisc: (packets) => `fq_codel limit ${packets} target 5ms interval 100ms`,
+  },
+  codel: { title: "CoDel", qdisc: (packets) => `codel limit ${packets} target 5ms interval 100ms` },
+  pie: { title: "PIE", qdisc: (packets) => `pie limit ${packets} target 15ms tupdate 15ms` },
 };
 
 const ROOT_QDISC = `tc qdisc replace dev ${INTERFACE} root`;
@@ -55,16 +62,16 @@ function linuxSettings(link: BufferedLink): DeviceSetting[] {
   ];
 }
 
-function remedySettings(remedies: readonly Remedy[], packetBytes: number): DeviceSetting[] {
-  return remedies.flatMap(({ kind, policy, bufferBytes }) => {
-    const qdisc = kind === "policy" && lookUp(LINUX_QDISCS, policy);
-    if (!qdisc) return [];
+function activeQueueSettings(activeQueues: readonly ActiveQueue[], packetBytes: number): DeviceSetting[] {
+  return Object.entries(LINUX_QDISCS).flatMap(([name, { title, qdisc }]) => {
+    const queue = activeQueues.find((replayed) => replayed.name === name);
+    if (!queue) return [];
     return {
       platform: "Linux",
-      purpose: `With ${policy} in place of a plain buffer`,
-      lines: [`${ROOT_QDISC} ${qdisc(Math.ceil(bufferBytes / packetBytes))}`],
+      purpose: `Or, in place of a plain buffer, ${title} as in the comparison of policies`,
+      lines: [`${ROOT_QDISC} ${qdisc(Math.ceil(queue.bufferBytes / packetBytes))}`],
       caution:
-        "This limit counts packets. On a shaped link, attach it under the shaper instead of at the root.",
+        "Its limit counts packets. On a shaped link, attach it under the shaper instead of at the root.",
     };
   });
 }
@@ -108,7 +115,7 @@ function junosSetting(microseconds: number): DeviceSetting {
 }
 
 /** Lines to paste, each with explicit units: a bare number means something else on every platform. */
-export function deviceSettings(link: BufferedLink, remedies: readonly Remedy[]): DeviceSetting[] {
+export function deviceSettings(link: BufferedLink, activeQueues: readonly ActiveQueue[]): DeviceSetting[] {
   const whole = { ...link, bufferBytes: Math.ceil(link.bufferBytes) };
   const microseconds = Math.max(
     1,
@@ -116,7 +123,7 @@ export function deviceSettings(link: BufferedLink, remedies: readonly Remedy[]):
   );
   return [
     ...linuxSettings(whole),
-    ...remedySettings(remedies, link.packetBytes),
+    ...activeQueueSettings(activeQueues, link.packetBytes),
     iosXrSetting(whole, microseconds),
     junosSetting(microseconds),
   ];

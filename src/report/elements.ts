@@ -1,28 +1,37 @@
 import { type Content, html, Markup } from "./markup.js";
 
 export interface Column {
-  heading: Content;
+  heading: string;
+  /** Smaller words under the heading. */
+  note?: string;
   /** Text aligns to the left and wraps. Figures, the default, align to the right. */
   text?: boolean;
 }
 
-/** A table whose first column names its rows. On a narrow screen it scrolls by itself. */
-export function dataTable(columns: (string | Column)[], rows: Content[][]): Markup {
-  const [first, ...others] = columns.map((column) =>
+/** A table whose first column names its rows. On a narrow screen each row becomes a card, unless the layout is `grid`. */
+export function dataTable(
+  columns: (string | Column)[],
+  rows: Content[][],
+  layout: "cards" | "grid" = "cards",
+): Markup {
+  const [first, ...others] = columns.map((column): Column =>
     typeof column === "string" ? { heading: column } : column,
   );
-  const alignment = (column: Column) => (column.text ? "text" : "figure");
+  const alignment = ({ text }: Column) => (text ? "text" : "figure");
+  const cellOf = (cell: Content, column: Column) =>
+    html`<td class="${alignment(column)}" data-heading="${column.heading}">${cell}</td>`;
   const rowOf = ([name, ...cells]: Content[]) =>
     html`<tr>
       <th scope="row">${name}</th>
-      ${cells.map((cell, index) => html`<td class="${alignment(others[index])}">${cell}</td>`)}
+      ${cells.map((cell, index) => cellOf(cell, others[index]))}
     </tr>`;
+  const headingOf = (column: Column) =>
+    html`<th scope="col" class="${alignment(column)}">${withNote(column.heading, column.note)}</th>`;
   return html`<div class="scroll">
-    <table>
+    <table class="${layout}">
       <thead>
         <tr>
-          <th scope="col">${first.heading}</th>
-          ${others.map((column) => html`<th scope="col" class="${alignment(column)}">${column.heading}</th>`)}
+          ${[{ ...first, text: true }, ...others].map(headingOf)}
         </tr>
       </thead>
       <tbody>

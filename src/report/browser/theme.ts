@@ -1,13 +1,11 @@
 import type { Config } from "vega-lite";
 
-const FONT = 'system-ui, -apple-system, "Segoe UI", Roboto, "Liberation Sans", sans-serif';
-
 /** The look of every chart. Its colours are the page's CSS variables. */
 export function theme(width: number): Config {
   return {
     autosize: { type: "fit-x", contains: "padding" },
     background: "transparent",
-    font: FONT,
+    font: getComputedStyle(document.body).fontFamily,
     padding: { left: 2, right: 8, top: 6, bottom: 2 },
     aria: false,
     view: { stroke: null, continuousWidth: width, discreteWidth: width },

@@ -49,12 +49,15 @@ export function logScale(values: readonly number[]): {
 /** A square-root scale, which keeps small values readable and still reaches zero, with ticks to suit it. */
 export function rootScale(highest: number): {
   scale: { type: "sqrt"; domain: number[]; nice: false };
-  axis: { values: number[]; format: string };
+  axis: { values: number[]; format: string; labelOverlap: false };
 } {
   const top = 1.1 * highest || 1;
   const values = [0];
   for (const tick of roundValues(top / 100, top, [1, 2, 5])) {
     if (Math.sqrt(tick / top) - Math.sqrt(largest(values) / top) > LEAST_TICK_GAP) values.push(tick);
   }
-  return { scale: { type: "sqrt", domain: [0, top], nice: false }, axis: { values, format: ",~r" } };
+  return {
+    scale: { type: "sqrt", domain: [0, top], nice: false },
+    axis: { values, format: ",~r", labelOverlap: false },
+  };
 }

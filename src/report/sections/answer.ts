@@ -59,11 +59,13 @@ function comparison(result: Result, recommendation: Recommendation): Markup {
   });
   const columns = [
     "",
-    { heading: withNote("Now", current ? "replayed" : "measured") },
-    { heading: withNote("Recommended", "predicted") },
+    { heading: "Now", note: current ? "replayed" : "measured" },
+    { heading: "Recommended", note: "predicted" },
     "Target",
   ];
-  return html`<div class="comparison">${dataTable(columns, [sizeRow, drainRow, ...metricRows])}</div>`;
+  return html`<div class="comparison">
+    ${dataTable(columns, [sizeRow, drainRow, ...metricRows], "grid")}
+  </div>`;
 }
 
 function grounds({ link, replay }: Result, recommendation: Recommendation): Markup {

@@ -21,7 +21,7 @@ function selfCheckTable({ agrees, figures }: SelfCheck): Content {
       The model was run at today's buffer, where the capture shows the true answer.
       ${agrees ? "The two agree." : "They differ, which lowers the confidence in every prediction here."}
     </p>
-    <div class="narrow">${dataTable(["", "Measured", "Replayed", textColumn("Check")], rows)}</div>`;
+    <div class="narrow">${dataTable(["", "Measured", "Replayed", textColumn("Check")], rows, "grid")}</div>`;
 }
 
 function modelCheck({ selfCheck, replay, run }: Result): Content {

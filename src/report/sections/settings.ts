@@ -14,11 +14,12 @@ function settingMarkup({ purpose, lines, caution }: DeviceSetting): Markup {
     ${copyable(withBlanks)} ${caution && html`<p class="note">${caution}</p>`}`;
 }
 
-export function settingsSection({ recommendation, link }: Result): Content {
+export function settingsSection({ recommendation, link, policies }: Result): Content {
   const { capacityBitsPerSecond, provenance } = link;
   if (recommendation === null || capacityBitsPerSecond === null) return null;
   const { bufferBytes, remedies } = recommendation;
-  const settings = deviceSettings({ ...link, bufferBytes, capacityBitsPerSecond }, remedies);
+  const replayed = [...remedies.map((remedy) => ({ ...remedy, name: remedy.policy })), ...policies];
+  const settings = deviceSettings({ ...link, bufferBytes, capacityBitsPerSecond }, replayed);
   const platforms = [...new Set(settings.map(({ platform }) => platform))];
   return html`<p>
       These set ${fullSize(bufferBytes, link)} on the interface that sends onto the link.
