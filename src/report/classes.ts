@@ -33,3 +33,9 @@ export const CLASS_WORDS: Record<FlowClass, { label: string; meaning: string }> 
 export function classLabel(flowClass: FlowClass): string {
   return lookUp(CLASS_WORDS, flowClass)?.label ?? flowClass;
 }
+
+/** A sentence for a caption whose legend has either acronym, with a space before it. */
+export function acronymNote(classes: readonly FlowClass[]): string {
+  const isNeeded = classes.includes("lbp") || classes.includes("rbp");
+  return isNeeded ? " LBP and RBP are long flows with a local and a remote bottleneck." : "";
+}

@@ -47,7 +47,7 @@ function linuxSettings(link: BufferedLink): DeviceSetting[] {
   const twoFrames = 2 * Math.max(packetBytes, FULL_FRAME_BYTES);
   const burstBytes = Math.ceil(Math.max(twoFrames, bytesIn(TOKEN_BUCKET_SECONDS, capacityBitsPerSecond)));
   const overhead = frameOverheadBytes > 0 ? ` overhead ${Math.round(frameOverheadBytes)}` : "";
-  const rate = `${Math.round(capacityBitsPerSecond)}bit${overhead}`;
+  const rate = `${Math.round(capacityBitsPerSecond) / 1e6}mbit${overhead}`;
   return [
     {
       platform: "Linux",

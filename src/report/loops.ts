@@ -3,6 +3,8 @@ import type { Outcome } from "../replay/outcome.js";
 
 export type Loop = "closedLoop" | "openLoop";
 
+export const LOOP_NAMES: Record<Loop, string> = { closedLoop: "closed loop", openLoop: "open loop" };
+
 export const OPEN_LOOP_LIMIT =
   "The open loop replays the packets as recorded, so it cannot show how TCP would slow down or speed up with " +
   "another buffer.";

@@ -13,6 +13,7 @@ import { drainSeconds } from "../units/size.js";
 import { classLabel } from "./classes.js";
 import { fullSize, inputExtent, inputName, linkEstimates, metricTexts, orDash, origin } from "./figures.js";
 import { Screen, type TerminalOptions } from "./screen.js";
+import { capitalize } from "./text.js";
 import { verdictOf } from "./verdict.js";
 
 const OUTCOME_HEADINGS = ["Utilization", "Loss", "Mean delay", "p99 delay"];
@@ -23,7 +24,8 @@ function linkFacts(measurement: Measurement): [string, string][] {
     ["Input", `${inputName(measurement)}: ${inputExtent(measurement)}`],
     ...linkEstimates(measurement.link).map(({ label, value, provenance }): [string, string] => [
       label,
-      value === null ? `unknown. ${provenance.evidence}` : `${value}; ${origin(provenance)}`,
+      // A warning says why a figure is unknown.
+      value === null ? "unknown" : `${value}; ${origin(provenance)}`,
     ]),
   ];
 }
@@ -50,7 +52,9 @@ function writeRecommendation(screen: Screen, result: Result, recommendation: Rec
     ...recommendation.remedies.map(({ advice }): [string, string] => ["Would help", advice]),
     [
       "Confidence",
-      [`${recommendation.confidence}.`, ...recommendation.confidenceReasons.slice(0, 1)].join(" "),
+      [`${capitalize(recommendation.confidence)}.`, ...recommendation.confidenceReasons.slice(0, 1)].join(
+        " ",
+      ),
     ],
   ]);
 }
@@ -88,7 +92,7 @@ export function summarizeMeasurement(measurement: Measurement, options: Terminal
     [
       "Congestion",
       formatCountOf(traffic.congestionEvents, "event") +
-        (burst === null ? "" : `, ${burst.toFixed(1)} packets lost in each on average`),
+        (burst === null ? "" : `, mean loss burst ${burst.toFixed(1)} packets`),
     ],
   ]);
 

@@ -38,7 +38,7 @@ function headline(answer: Answer, recommendation: Recommendation): string {
 
 function standing({ current }: Answer, recommendation: Recommendation): string {
   if (!recommendation.meetsTargets) {
-    return `No size meets every target: this one misses ${targetsInWords(recommendation.missedTargets)}.`;
+    return `No size meets every target: the best one misses ${targetsInWords(recommendation.missedTargets)}.`;
   }
   if (current === null) return "This size meets every target. The capture does not show today's size.";
   if (current.meetsTargets) return "Today's buffer already meets every target.";
@@ -53,7 +53,11 @@ function effect(answer: Answer, recommendation: Recommendation): string[] {
     const figures = `${formatShare(after.utilization)} utilization, ${formatShare(after.lossRate)} loss`;
     return [`Expect ${figures} and a mean delay of ${formatDuration(after.meanQueueDelaySeconds)}.`];
   }
-  if (keepsSize(answer, recommendation)) return [];
+  if (keepsSize(answer, recommendation)) {
+    return [
+      `The recommended ${formatBytes(recommendation.bufferBytes)} is too near today's size to be worth a change.`,
+    ];
+  }
   const changes = METRICS.slice(0, 3).map(({ key, label, format }) => {
     const [from, to] = [format(before[key]), format(after[key])];
     if (from === to) return `${label.toLowerCase()} stays at ${to}`;

@@ -61,13 +61,23 @@ export function capacityLayers({ capacityBitsPerSecond: capacity, provenance }: 
   return levelLayers(capacity / unit.size, `capacity ${hedged(formatRate(capacity), provenance.capacity)}`);
 }
 
-/** Shows a hidden rule while the pointer selects its row. */
-export function shownWhenPointed(param: string): {
-  condition: { param: string; empty: false; value: number };
-  value: number;
-} {
-  return { condition: { param, empty: false, value: 0.6 }, value: 0 };
+/** Selects the row nearest to the pointer, in all the named layers at once. */
+export function pointerParam(
+  field: string,
+  layerNames: string[],
+): NonNullable<TopLevelSpec["params"]>[number] {
+  const select = {
+    type: "point" as const,
+    fields: [field],
+    nearest: true,
+    on: "pointerover",
+    clear: "pointerout",
+  };
+  return { name: "pointed", select, views: layerNames };
 }
+
+/** The opacity of a rule that shows only while the pointer selects its row. */
+export const WHEN_POINTED = { condition: { param: "pointed", empty: false, value: 0.6 }, value: 0 };
 
 export function classLegend(classes: readonly FlowClass[]): LegendEntry[] {
   return classes.map((name) => ({ label: classLabel(name), color: classColor(name) }));

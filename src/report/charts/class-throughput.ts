@@ -1,7 +1,7 @@
 import type { Result } from "../../analysis/result.js";
 import { FLOW_CLASSES } from "../../classify/measurement.js";
 import { formatRate } from "../../units/format.js";
-import { classLabel } from "../classes.js";
+import { acronymNote, classLabel } from "../classes.js";
 import { comparedPolicies } from "../loops.js";
 import { classColor } from "../palette.js";
 import { type Chart, classLegend, OWN_COLOR, OWN_TOOLTIP } from "./chart.js";
@@ -25,8 +25,7 @@ export function classThroughputChart(result: Result): Chart | null {
   );
   return {
     title: "Who gets the link under each policy",
-    caption:
-      "The throughput of each class of flow. LBP flows are the long ones that this link holds back, and RBP flows those that a slower link elsewhere does.",
+    caption: `The throughput of each class of flow.${acronymNote(classes)}`,
     legend: classLegend(classes),
     folded: true,
     specs: [

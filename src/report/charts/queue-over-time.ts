@@ -1,7 +1,7 @@
 import type { TopLevelSpec } from "vega-lite";
 import type { PolicyResult, Result } from "../../analysis/result.js";
 import type { QueueSeries } from "../../replay/outcome.js";
-import { type Loop, OPEN_LOOP_LIMIT } from "../loops.js";
+import { type Loop, LOOP_NAMES, OPEN_LOOP_LIMIT } from "../loops.js";
 import { color, policyColor } from "../palette.js";
 import { type Chart, DASHED } from "./chart.js";
 import { byteUnit, largest } from "./scales.js";
@@ -55,7 +55,7 @@ export function queueOverTimeChart({ policies }: Result, loop: Loop): Chart | nu
       ? OPEN_LOOP_LIMIT
       : "A policy that adapts its size runs longer, so that it can settle.";
   return {
-    title: `Queue and buffer over time, ${loop === "openLoop" ? "open" : "closed"} loop`,
+    title: `Queue and buffer over time, ${LOOP_NAMES[loop]}`,
     caption: `The filled area is the queue and the dashed line its limit, each panel on its own scale. ${remark}`,
     folded: true,
     specs,

@@ -36,9 +36,13 @@ export function sizeMarks({ link, recommendation, sizing }: Result): SizeMark[] 
 
 /** One row for each mark, so that labels never collide at any width. */
 export function sizeMarkLayers(marks: SizeMark[], unit: Unit, [low, high]: number[]): Layer[] {
-  const values = marks.map((mark, row) => {
+  const middle = Math.sqrt(low * high);
+  const offset = ({ bytes }: SizeMark) => Math.abs(Math.log(bytes / unit.size / middle));
+  // With the main mark nearer to the middle in the last row, its label runs away from the other's line.
+  const mainMarks = marks.filter(({ isMain }) => isMain).sort((a, b) => offset(b) - offset(a));
+  const values = [...marks.filter(({ isMain }) => !isMain), ...mainMarks].map((mark, row) => {
     const size = mark.bytes / unit.size;
-    return { ...mark, row, size, isOnLeft: size < Math.sqrt(low * high) };
+    return { ...mark, row, size, isOnLeft: size < middle };
   });
   const position = {
     x: { field: "size", type: "quantitative", axis: null },

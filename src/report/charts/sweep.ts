@@ -13,7 +13,8 @@ import {
   levelLayers,
   OWN_COLOR,
   OWN_TOOLTIP,
-  shownWhenPointed,
+  pointerParam,
+  WHEN_POINTED,
 } from "./chart.js";
 import { byteUnit, largest, logScale, MILLISECONDS, PERCENT, rootScale, type Unit } from "./scales.js";
 
@@ -28,7 +29,7 @@ interface Panel {
 
 const SIZE = { field: "size", type: "quantitative" } as const;
 const CLOSED_LINE = { color: color("blue"), point: { color: color("blue"), size: 24 } };
-const OPEN_LINE = { color: color("grey"), strokeDash: DASHED, strokeWidth: 1.5 };
+const OPEN_LINE = { color: color("grey"), strokeDash: DASHED, strokeWidth: 1.5, clip: true };
 const P99_LINE = { color: color("sky") };
 
 function panelsOf({ recommendation, targets }: Result): Panel[] {
@@ -63,14 +64,14 @@ function curveLayers(
       value: outcome[key] / unit.size,
     })),
   });
-  const curves = [
-    curve("openLoop", metric, OPEN_LINE),
+  const closedCurves = [
     ...(metric === "meanQueueDelaySeconds" ? [curve("closedLoop", "p99QueueDelaySeconds", P99_LINE)] : []),
     curve("closedLoop", metric, CLOSED_LINE),
   ];
   const level = (target?.share ?? 0) / unit.size;
+  // The open loop can lose several times as much. It runs off the top, so that it does not flatten the rest.
   const { scale, axis } = scaleFor(
-    largest([level, ...curves.flatMap(({ values }) => values.map(({ value }) => value))]),
+    largest([level, ...closedCurves.flatMap(({ values }) => values.map(({ value }) => value))]),
   );
   const y = {
     field: "value",
@@ -79,7 +80,7 @@ function curveLayers(
     axis: { ...axis, title: `${title} (${unit.name})` },
   } as const;
   return [
-    ...curves.map(({ style, values }): Layer => ({
+    ...[curve("openLoop", metric, OPEN_LINE), ...closedCurves].map(({ style, values }): Layer => ({
       data: { values },
       mark: { type: "line", ...style },
       encoding: { x: SIZE, y },
@@ -145,7 +146,7 @@ export function sweepChart(result: Result): Chart | null {
         scale,
         axis: { ...axis, title: `Buffer size (${unit.name})` },
       },
-      opacity: shownWhenPointed("pointed"),
+      opacity: WHEN_POINTED,
     },
   });
 
@@ -166,17 +167,10 @@ export function sweepChart(result: Result): Chart | null {
     specs: [
       {
         params: [
-          {
-            name: "pointed",
-            select: {
-              type: "point",
-              fields: ["size"],
-              nearest: true,
-              on: "pointerover",
-              clear: "pointerout",
-            },
-            views: panels.map(({ metric }) => metric),
-          },
+          pointerParam(
+            "size",
+            panels.map(({ metric }) => metric),
+          ),
         ],
         resolve: { scale: { x: "shared" } },
         spacing: 6,

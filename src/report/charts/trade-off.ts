@@ -79,7 +79,7 @@ export function tradeOffChart(result: Result): Chart | null {
   return {
     title: "Delay against utilization",
     caption:
-      "Up and to the left is better. A policy above the solid line does better than any plain buffer." +
+      "Up and to the left is better. The solid line is what a plain buffer can do." +
       (fluid.length > 0
         ? " The fluid model is the theory's trade-off (its Pareto set) for identical flows."
         : ""),

@@ -1,5 +1,12 @@
 import type { Recommendation, Result, TargetName } from "../../analysis/result.js";
-import { formatBytes, formatCountOf, formatDuration, formatShare } from "../../units/format.js";
+import {
+  formatBytes,
+  formatCount,
+  formatCountOf,
+  formatDuration,
+  formatRate,
+  formatShare,
+} from "../../units/format.js";
 import { drainSeconds } from "../../units/size.js";
 import { bullets, dataTable, factList, status, withNote } from "../elements.js";
 import { hedged, METRICS, NO_FIGURE, orDash } from "../figures.js";
@@ -27,8 +34,11 @@ function comparison(result: Result, recommendation: Recommendation): Markup {
   const { missedTargets, outcome } = recommendation;
   const today = link.bufferBytes;
   const packets = (bytes: number) => formatCountOf(bytes / link.packetBytes, "packet");
-  const goals: Partial<Record<string, string>> = {
-    utilization: `≥ ${formatShare(recommendation.requiredUtilization)}`,
+  const [required, asked] = [recommendation.requiredUtilization, targets.utilization].map(
+    (share) => `≥ ${formatShare(share)}`,
+  );
+  const goals: Partial<Record<string, Content>> = {
+    utilization: withNote(required, required !== asked && `${formatShare(targets.utilization)} of best`),
     lossRate: `≤ ${formatShare(targets.maxLossRate)}`,
   };
   const sizeRow = [
@@ -89,18 +99,23 @@ function grounds({ link, replay }: Result, recommendation: Recommendation): Mark
       ...confidenceReasons,
       ...(inferred.length > 0 ? [`Inferred from the capture: today's ${listInWords(inferred)}.`] : []),
       ...(replay && replay.seeds > 1
-        ? [`${replay.seeds} replays with different random seeds ${range}.`]
+        ? [`Replays with ${replay.seeds} different random seeds ${range}.`]
         : []),
     ])}
   </div>`;
 }
 
-function measuredOnly({ link }: Result): Content {
-  const figures = METRICS.map(({ key, label, format }): [string, Content] => [
-    label,
-    link[key] !== null && format(link[key]),
-  ]);
-  return link.packets > 1 && factList(figures);
+function measuredOnly({ link, traffic }: Result): Content {
+  const figures: [string, number | null, (value: number) => string][] = [
+    ["Mean throughput", link.throughputBitsPerSecond, formatRate],
+    ...METRICS.map(({ key, label, format }): (typeof figures)[number] => [label, link[key], format]),
+    ["Round-trip time", traffic.meanRttSeconds, formatDuration],
+    ["Long flows limited here", traffic.lbpFlows, formatCount],
+  ];
+  return (
+    link.packets > 1 &&
+    factList(figures.map(([label, value, format]) => [label, value !== null && format(value)]))
+  );
 }
 
 /** The first screen. */
@@ -121,9 +136,7 @@ export function answerSection(result: Result): Markup {
     }
     ${
       warnings.length > 0 &&
-      html`<p class="note">
-        Before you act, read <a href="#warnings">${formatCountOf(warnings.length, "warning")}</a>.
-      </p>`
+      html`<p class="note">See also <a href="#warnings">${formatCountOf(warnings.length, "warning")}</a>.</p>`
     }
   </section>`;
 }

@@ -1,7 +1,7 @@
 import type { Result, SelfCheck } from "../../analysis/result.js";
 import { formatCountOf, formatDuration } from "../../units/format.js";
 import { bullets, dataTable, status, textColumn } from "../elements.js";
-import { linkEstimates, METRICS, origin } from "../figures.js";
+import { linkEstimates, METRICS, NO_FIGURE, origin } from "../figures.js";
 import { type Content, html } from "../markup.js";
 
 const MAX_WARNINGS = 100;
@@ -44,7 +44,7 @@ function estimates({ link }: Result): Content {
   const direction = { label: "Direction", value: "", provenance: link.provenance.direction };
   const rows = [...linkEstimates(link), direction].map(({ label, value, provenance }) => [
     label,
-    value ?? "–",
+    value ?? NO_FIGURE,
     origin(provenance),
     provenance.evidence,
   ]);

@@ -58,7 +58,7 @@ function coverage(shown: Flow[], flows: Flow[]): Content {
   </p>`;
 }
 
-export function flowsSection({ flows, run }: Result): Content {
+export function flowsSection({ flows }: Result): Content {
   if (flows.length === 0) return null;
   const shown = largestFlows(flows);
   const rows = shown.map((flow): FlowRow => ({
@@ -71,7 +71,7 @@ export function flowsSection({ flows, run }: Result): Content {
   const labels = [...new Set(rows.map((row) => row.classLabel))];
   return html`<p>
       Open a row for the evidence behind its class${rows[0].filter && " and a Wireshark filter"}.
-      ${run.source === "capture" && "A sender's congestion control is inferred from its behaviour."}
+      ${shown.some(({ congestionControl }) => congestionControl) && "Congestion control is inferred, unless it was given."}
     </p>
     ${coverage(shown, flows)}
     <div id="flow-table">

@@ -37,6 +37,18 @@ function bufferCell({ kind, bufferBytes, settled }: ComparedPolicy, loop: Loop):
   return withNote(formatBytes(bufferBytes), isSettled ? "on average" : "not settled");
 }
 
+/** Such figures leave out the start of the traffic, where much of the loss can be. */
+function lateStartNote({ policies, replay }: Result): Content {
+  const late = policies.filter(
+    ({ series }) => replay && (series.closedLoop?.fromSeconds ?? 0) >= replay.toSeconds,
+  );
+  if (late.length === 0) return null;
+  return html`<p class="note">
+    Measured only after a longer run, to let the size settle: ${listInWords(late.map(({ title }) => title))}.
+    The other rows include any start-up of the flows, so they can look worse beside that.
+  </p>`;
+}
+
 function policyTable(result: Result, loop: Loop): Content {
   const policies = comparedPolicies(result, loop);
   if (policies.length === 0) return null;
@@ -61,6 +73,6 @@ export function policiesSection(result: Result): Content {
       traffic, in the closed loop. Fairness is 1 where the long flows get equal rates. Short-flow time is the
       mean time that a short flow takes to finish.
     </p>
-    ${policyTable(result, "closedLoop")} ${figuresOf(result, "policies")}
+    ${policyTable(result, "closedLoop")} ${lateStartNote(result)} ${figuresOf(result, "policies")}
     ${openLoop && folded("The policies in the open loop", [html`<p class="note">${OPEN_LOOP_LIMIT}</p>`, openLoop])}`;
 }

@@ -15,15 +15,19 @@ function settingMarkup({ purpose, lines, caution }: DeviceSetting): Markup {
 }
 
 export function settingsSection({ recommendation, link, policies }: Result): Content {
-  const { capacityBitsPerSecond, provenance } = link;
-  if (recommendation === null || capacityBitsPerSecond === null) return null;
+  if (recommendation === null || link.capacityBitsPerSecond === null) return null;
+  const isInferred = link.provenance.capacity.source === "inferred";
+  // An inferred rate's last digits are noise.
+  const capacityBitsPerSecond = isInferred
+    ? Number(link.capacityBitsPerSecond.toPrecision(3))
+    : link.capacityBitsPerSecond;
   const { bufferBytes, remedies } = recommendation;
   const replayed = [...remedies.map((remedy) => ({ ...remedy, name: remedy.policy })), ...policies];
   const settings = deviceSettings({ ...link, bufferBytes, capacityBitsPerSecond }, replayed);
   const platforms = [...new Set(settings.map(({ platform }) => platform))];
   return html`<p>
       These set ${fullSize(bufferBytes, link)} on the interface that sends onto the link.
-      ${provenance.capacity.source === "inferred" && `The rate of ${formatRate(capacityBitsPerSecond)} in them was inferred from the capture, so check it first.`}
+      ${isInferred && `The rate of ${formatRate(capacityBitsPerSecond)} in them was inferred from the capture, so check it first.`}
     </p>
     <p class="interactive">
       <label

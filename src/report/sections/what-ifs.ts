@@ -19,8 +19,7 @@ function remedyTable({ recommendation }: Result): Content {
     formatBytes(remedy.bufferBytes),
     ...metricTexts(remedy.outcome),
   ]);
-  return html`<h3>What would help</h3>
-    <p class="note">Each remedy was replayed on this traffic.</p>
+  return html`<p>No size meets every target. Each of these remedies was replayed on this traffic.</p>
     ${dataTable(["Remedy", "Capacity", "Buffer", ...METRIC_LABELS], rows)}`;
 }
 
@@ -39,7 +38,7 @@ function whatIfTable({ whatIfs }: Result): Content {
     formatBytes(bufferBytes),
     withNote(inBrief(outcome), status(meetsTargets, meetsTargets ? "meets the targets" : "misses a target")),
   ]);
-  return html`<h3>If the link or its traffic changes</h3>
+  return html`<p>The same traffic, replayed after a change to the link or to the number of flows.</p>
     ${dataTable(columns, rows)}`;
 }
 
