@@ -18,13 +18,15 @@ const ODD_RECOVERIES = 0.1;
 
 /**
  * How a window changes from one round trip without loss to the next. Reno adds one segment. CUBIC adds about half a
- * segment, none on its plateau and many beyond it, RFC 9438 §4.2 and §4.3. Only BBR's ever shrinks.
+ * segment, none on its plateau and many beyond it, RFC 9438 §4.2 and §4.3. Only BBR's shrinks, or jumps
+ * after a round without growth.
  */
 const ROUND_CHANGE = {
   shrinks: { reno: 0.02, cubic: 0.02, bbr: 0.25 },
   stays: { reno: 0.13, cubic: 0.42, bbr: 0.35 },
   addsOne: { reno: 0.78, cubic: 0.42, bbr: 0.1 },
-  addsMore: { reno: 0.07, cubic: 0.14, bbr: 0.3 },
+  climbs: { reno: 0.04, cubic: 0.11, bbr: 0.05 },
+  jumps: { reno: 0.03, cubic: 0.03, bbr: 0.25 },
 } satisfies Record<string, ByControl>;
 /** A window is known to within this share, since ACKs of one timestamp cannot be told apart. */
 const WINDOW_ERROR = 0.02;
@@ -43,11 +45,12 @@ function lossLikelihood(name: CongestionControlName, before: number, after: numb
 }
 
 /** Null where the change tells nothing. */
-function roundChange(before: number, after: number): ByControl | null {
+function roundChange(windows: readonly number[], round: number): ByControl | null {
+  const [before, after] = [windows[round - 1], windows[round]];
   const error = Math.max(0.5, WINDOW_ERROR * before);
   if (after < before - error) return ROUND_CHANGE.shrinks;
   if (after >= SLOW_START_GROWTH * before && after > before + 1.5) return null;
-  if (after > before + 1 + error) return ROUND_CHANGE.addsMore;
+  if (after > before + 1 + error) return before <= windows[round - 2] ? ROUND_CHANGE.jumps : ROUND_CHANGE.climbs;
   if (error > 1) return null;
   return after > before + 0.5 ? ROUND_CHANGE.addsOne : ROUND_CHANGE.stays;
 }
@@ -58,7 +61,7 @@ export function windowEvidence(epochs: readonly Epoch[]): ByControl {
   // An epoch's last round is cut short by the loss.
   const changes = epochs
     .flatMap(({ windows }) =>
-      windows.slice(1, -1).map((window, round) => roundChange(windows[round], window)),
+      windows.slice(1, -1).map((_, index) => roundChange(windows, index + 1)),
     )
     .filter((change) => change !== null);
   // Rounds repeat one another's errors, so their weight grows only with the root of their number.

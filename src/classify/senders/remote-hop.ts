@@ -1,4 +1,5 @@
 import { median } from "../../units/statistics.js";
+import type { Flow } from "../measurement.js";
 import type { FlowHistory } from "./flow-history.js";
 import type { Epoch } from "./window-rounds.js";
 
@@ -7,6 +8,20 @@ const SPAN_SEGMENTS = 6;
 const MIN_BUFFER_FRAMES = 2;
 /** A hop that is a flow's bottleneck is busy most of the time. Faster spans are bursts through a shared or lossy one. */
 const MIN_BUSY_SHARE = 0.7;
+
+/** Slow start doubles a window of 10 segments to over 1,000 within this many round trips. */
+const SLOW_START_ROUNDS = 8;
+const MIN_REMOTE_DROPS = 3;
+
+/**
+ * Whether a flow met a limit elsewhere. One that ended in slow start met none, whatever its class. One that loses a
+ * good part of its packets elsewhere is held there too, though it is this link that limits it today.
+ */
+export function hasRemoteLimit(flow: Flow, epochs: readonly Epoch[]): boolean {
+  if (flow.class === "lbp") return flow.remoteDrops >= Math.max(MIN_REMOTE_DROPS, flow.localDrops / 2);
+  const endedInSlowStart = flow.remoteDrops === 0 && epochs.length === 1 && epochs[0].windows.length <= SLOW_START_ROUNDS;
+  return flow.class === "rbp" && !endedInSlowStart;
+}
 
 /** The rates, in segments a second, at which runs of ACKs with no loss among them came back. */
 function deliveryRates({ acks, segmentBytes }: FlowHistory): number[] {

@@ -7,7 +7,7 @@ import { windowEvidence, type ByControl } from "./congestion-control.js";
 import { readHistory, type FlowHistory, type FlowPath } from "./flow-history.js";
 import { fateOf, lastNewDataSeconds, wasRunning, type Fate } from "./lifetime.js";
 import { openingEvidence } from "./opening-pace.js";
-import { remoteHopOf } from "./remote-hop.js";
+import { hasRemoteLimit, remoteHopOf } from "./remote-hop.js";
 import type { Stretch } from "./stretch.js";
 import { bindingWindowBytes, heldWindowBytes } from "./window-limit.js";
 import { epochsOf } from "./window-rounds.js";
@@ -77,7 +77,9 @@ export function inferSender(
     ? mean(Array.from(sent, (index) => observation.queueDelayAt(log.timeSeconds(index))))
     : 0;
   const writes = writesOf(history, flow.class, path.rttSeconds + waitSeconds);
-  const showsArrivals = observation.measurement.link.tap !== "egress" && flow.class !== "rbp";
+  const remoteHop = hasRemoteLimit(flow, epochs) ? remoteHopOf(history, epochs, waitSeconds) : null;
+  // An upstream hop spaces the packets anew.
+  const showsAccess = observation.measurement.link.tap !== "egress" && remoteHop === null;
   return {
     ...path,
     class: flow.class,
@@ -88,13 +90,13 @@ export function inferSender(
     fate: fateOf(history, writes, stretch),
     lastNewDataSeconds: lastNewDataSeconds(history),
     controlEvidence: isCongestionLimited(flow.class) ? windowEvidence(epochs) : openingEvidence(history),
-    accessBitsPerSecond: showsArrivals ? accessRateOf(history, source.capacityBitsPerSecond) : null,
+    accessBitsPerSecond: showsAccess ? accessRateOf(history, source.capacityBitsPerSecond) : null,
     segmentsPerAck: segmentsPerAckOf(history),
     windowBytes:
       flow.class === "window-limited"
         ? (heldWindowBytes(history, epochs) ?? detail.receiveWindowBytes)
         : bindingWindowBytes(history, epochs, detail.receiveWindowBytes),
-    remoteHop: flow.class === "rbp" ? remoteHopOf(history, epochs, waitSeconds) : null,
+    remoteHop,
     trafficClass: log.trafficClass(sent[0]),
   };
 }
