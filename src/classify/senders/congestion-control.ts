@@ -50,7 +50,8 @@ function roundChange(windows: readonly number[], round: number): ByControl | nul
   const error = Math.max(0.5, WINDOW_ERROR * before);
   if (after < before - error) return ROUND_CHANGE.shrinks;
   if (after >= SLOW_START_GROWTH * before && after > before + 1.5) return null;
-  if (after > before + 1 + error) return before <= windows[round - 2] ? ROUND_CHANGE.jumps : ROUND_CHANGE.climbs;
+  if (after > before + 1 + error)
+    return before <= windows[round - 2] ? ROUND_CHANGE.jumps : ROUND_CHANGE.climbs;
   if (error > 1) return null;
   return after > before + 0.5 ? ROUND_CHANGE.addsOne : ROUND_CHANGE.stays;
 }
@@ -60,9 +61,7 @@ export function windowEvidence(epochs: readonly Epoch[]): ByControl {
   const losses = epochs.filter((epoch) => epoch.windowAtLoss >= MIN_TELLING_WINDOW);
   // An epoch's last round is cut short by the loss.
   const changes = epochs
-    .flatMap(({ windows }) =>
-      windows.slice(1, -1).map((_, index) => roundChange(windows, index + 1)),
-    )
+    .flatMap(({ windows }) => windows.slice(1, -1).map((_, index) => roundChange(windows, index + 1)))
     .filter((change) => change !== null);
   // Rounds repeat one another's errors, so their weight grows only with the root of their number.
   const roundWeight = Math.min(0.5, 2 / Math.sqrt(changes.length));

@@ -19,7 +19,8 @@ const MIN_REMOTE_DROPS = 3;
  */
 export function hasRemoteLimit(flow: Flow, epochs: readonly Epoch[]): boolean {
   if (flow.class === "lbp") return flow.remoteDrops >= Math.max(MIN_REMOTE_DROPS, flow.localDrops / 2);
-  const endedInSlowStart = flow.remoteDrops === 0 && epochs.length === 1 && epochs[0].windows.length <= SLOW_START_ROUNDS;
+  const endedInSlowStart =
+    flow.remoteDrops === 0 && epochs.length === 1 && epochs[0].windows.length <= SLOW_START_ROUNDS;
   return flow.class === "rbp" && !endedInSlowStart;
 }
 

@@ -1,6 +1,14 @@
 import type { Observation } from "../../classify/observation.js";
+import type { PacketLog } from "../../classify/senders/packet-log.js";
 import type { Stretch } from "../../classify/senders/stretch.js";
+import { bytesIn } from "../../units/size.js";
 import type { Arrivals, ReplayLink } from "../workload.js";
+
+const MOMENT_SECONDS = 1e-6;
+/** Where no flow shows its access rate, senders are taken to be this much faster than the link. */
+export const DEFAULT_ACCESS_FACTOR = 10;
+/** The most that segmentation offload sends at once. */
+const MAX_BURST_BYTES = 65_536;
 
 export function emptyArrivals(count: number): Arrivals {
   return {
@@ -21,7 +29,15 @@ export function pickArrivals(arrivals: Arrivals, positions: ArrayLike<number>): 
   return picked;
 }
 
-/** When each packet of the stretch reached the queue, by its index in the log. */
+function wereSentTogether(log: PacketLog, first: number, second: number): boolean {
+  if (log.flowId(first) !== log.flowId(second) || !log.hasTimestamp(second)) return false;
+  return log.timestampValue(first) === log.timestampValue(second);
+}
+
+/**
+ * When each packet of the stretch reached the queue, by its index in the log. At an egress tap the link has spread out
+ * every burst, and the queue delay is too coarse to show one. The sender's timestamps do.
+ */
 export function arrivalTimes(
   observation: Observation,
   stretch: Stretch,
@@ -33,16 +49,20 @@ export function arrivalTimes(
   const times = new Float64Array(log.length);
   const secondsPerByte = 8 / link.capacityBitsPerSecond;
   let lastSeconds = -Infinity;
-  for (const index of forward) {
+  let burstBytes = 0;
+  forward.forEach((index, position) => {
     const departureSeconds = log.timeSeconds(index);
     const sendingSeconds = (log.wireBytes(index) + link.frameOverheadBytes) * secondsPerByte;
+    const isInBurst =
+      position > 0 && burstBytes < MAX_BURST_BYTES && wereSentTogether(log, forward[position - 1], index);
+    burstBytes = log.wireBytes(index) + (isInBurst ? burstBytes : 0);
+    const estimate = isInBurst
+      ? lastSeconds + sendingSeconds / DEFAULT_ACCESS_FACTOR
+      : departureSeconds - sendingSeconds - observation.queueDelayAt(departureSeconds);
     // The queue keeps the order of its packets, whatever the error of the delay.
-    lastSeconds = Math.max(
-      lastSeconds,
-      departureSeconds - sendingSeconds - observation.queueDelayAt(departureSeconds),
-    );
+    lastSeconds = Math.max(lastSeconds, estimate);
     times[index] = lastSeconds;
-  }
+  });
   return (index) => times[index];
 }
 
@@ -89,4 +109,25 @@ export function rebuildArrivals(
   }
   addDropsBefore(Infinity);
   return arrivals;
+}
+
+/**
+ * The stretch lacks the packets that its first one found waiting. Copies of the first arrivals stand
+ * in for them, a moment earlier, or a queue that never drains would stay too short throughout.
+ */
+export function withFirstBacklog(arrivals: Arrivals, waitSeconds: number, link: ReplayLink): Arrivals {
+  const { length } = arrivals.flow;
+
+  let waitingBytes = bytesIn(waitSeconds, link.capacityBitsPerSecond);
+  let waiting = 0;
+  for (; waiting < length && waitingBytes >= arrivals.frameBytes[waiting]; waiting++) {
+    waitingBytes -= arrivals.frameBytes[waiting] + link.frameOverheadBytes;
+  }
+  if (waiting === 0) return arrivals;
+  const positions = new Int32Array(waiting + length).map((_, index) =>
+    index < waiting ? index : index - waiting,
+  );
+  const backlogged = pickArrivals(arrivals, positions);
+  backlogged.timeSeconds.fill(arrivals.timeSeconds[0] - MOMENT_SECONDS, 0, waiting);
+  return backlogged;
 }

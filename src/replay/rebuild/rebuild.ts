@@ -7,7 +7,7 @@ import { chooseStretch, type Stretch, type StretchLimits } from "../../classify/
 import { UsageError, type Warning } from "../../units/errors.js";
 import { sum } from "../../units/statistics.js";
 import type { Arrivals, RecordedFlow, ReplayLink, Workload, WorkloadFlow } from "../workload.js";
-import { arrivalTimes, pickArrivals, rebuildArrivals } from "./arrivals.js";
+import { arrivalTimes, pickArrivals, rebuildArrivals, withFirstBacklog } from "./arrivals.js";
 import { senderWarnings, stretchWarnings } from "./assumptions.js";
 import { measureStretch, type Measured } from "./measured.js";
 import { tcpFlowsOf } from "./tcp-flows.js";
@@ -69,7 +69,7 @@ export function rebuildWorkloads(
   const arrivals = rebuildArrivals(observation, stretch, arrivalSecondsOf);
   const recordedFlows = recordedFlowsOf(observation, stretch, measuredFlows);
 
-  const paths = new Paths(measuredFlows, link.packetBytes);
+  const paths = new Paths(measuredFlows);
   const source = {
     observation,
     stretch,
@@ -98,7 +98,13 @@ export function rebuildWorkloads(
   const isControlGiven = congestionControl !== undefined;
   return {
     closed: { link, flows, recorded: unresponsiveArrivals(arrivals, flows), fromSeconds, toSeconds },
-    open: { link, flows: recordedFlows, recorded: arrivals, fromSeconds, toSeconds },
+    open: {
+      link,
+      flows: recordedFlows,
+      recorded: withFirstBacklog(arrivals, observation.queueDelayAt(fromSeconds), link),
+      fromSeconds,
+      toSeconds,
+    },
     whole: stretch.isWhole,
     measured: measureStretch(observation, stretch, link),
     congestionControlByRow,

@@ -12,10 +12,9 @@ import type { TimeRange } from "../../classify/senders/stretch-recorder.js";
 import { Ecn } from "../../pcap/packet.js";
 import { median } from "../../units/statistics.js";
 import type { ReplayLink, TcpFlow } from "../workload.js";
+import { DEFAULT_ACCESS_FACTOR } from "./arrivals.js";
 import { scheduleOf, warmUpSecondsOf } from "./schedule.js";
 
-/** Where no flow shows its access rate, senders are taken to be this much faster than the link. */
-const DEFAULT_ACCESS_FACTOR = 10;
 /** How many flows' worth of evidence the bulk flows' mix is for the others. */
 const LENT_MIX_FLOWS = 3;
 const ECN_BITS = 3;
