@@ -24,7 +24,8 @@ export function bbrSingleRule(inputs: SizingInputs): RuleSize {
     name: "bbr-single",
     title: "One BBR flow",
     bufferBytes: BBR_SHARE_OF_BDP * bdpBytes(inputs),
-    assumptions: "One BBR v1 flow, which probes at 125% of the link's rate for one RTT, keeps the link full.",
+    assumptions:
+      "One BBR v1 flow, whose rate swings a quarter above and below the link's, keeps the link full.",
     notes: [],
     figures: { shareOfBdp: BBR_SHARE_OF_BDP },
   };

@@ -19,6 +19,7 @@ class BareFlow {
   before: BareFlow | null = null;
   after: BareFlow | null = null;
   weight = 1;
+  queuedPackets = 0;
   queuedBytes = 0;
   bytesSinceUpdate = 0;
   bytesPerSecond = 0;
@@ -70,7 +71,7 @@ export class Bare extends ActiveFifo {
     this.expireFlows(nowSeconds);
     const flow = this.flows.find(packets.hostPair[packet])!;
     flow.queuedBytes -= packets.bytes[packet];
-    if (flow.queuedBytes === 0) this.idle.push(flow);
+    if (--flow.queuedPackets === 0) this.idle.push(flow);
     this.updateBeta(flow);
     this.updateAverage(heldBytes - packets.bytes[packet]);
     return packet;
@@ -82,6 +83,7 @@ export class Bare extends ActiveFifo {
     if (this.flows.size >= this.constants.maxFlows) this.evictIdleFlow();
     const flow = this.flows.add(packets.hostPair[packet]);
     flow.weight = this.weightOf(packets.trafficClass[packet]);
+    flow.queuedPackets = 1;
     flow.queuedBytes = flow.bytesSinceUpdate = packets.bytes[packet];
     flow.bytesPerSecond = 0;
     flow.beta = FIRST_BETA;
@@ -95,7 +97,7 @@ export class Bare extends ActiveFifo {
     this.updateBeta(flow);
     if (this.queue.random() < ((flow.queuedBytes + bytes) / this.allowanceBytes(flow)) ** flow.beta)
       return false;
-    if (flow.queuedBytes === 0) this.idle.remove(flow);
+    if (flow.queuedPackets++ === 0) this.idle.remove(flow);
     flow.queuedBytes += bytes;
     const { rateSeconds } = this.constants;
     const gapSeconds = nowSeconds - flow.lastQueuedSeconds;
@@ -142,7 +144,7 @@ export class Bare extends ActiveFifo {
     if (this.idle.first === null) return;
     for (let draw = 0; draw < MAX_EVICTION_DRAWS; draw++) {
       const flow = this.flows.at(Math.floor(this.queue.random() * this.flows.size));
-      if (flow.queuedBytes === 0) return this.removeFlow(flow);
+      if (flow.queuedPackets === 0) return this.removeFlow(flow);
     }
     this.removeFlow(this.idle.first);
   }

@@ -8,6 +8,7 @@ const SAFE_PACKETS = 2;
 
 interface FredFlow {
   key: number;
+  queuedPackets: number;
   queuedBytes: number;
   /** How often it has run into its limit since its queue was last empty. */
   strikes: number;
@@ -16,14 +17,19 @@ interface FredFlow {
 /** Lin and Morris's Flow Random Early Drop: RED that keeps a state for each flow with a packet in the buffer. */
 export class Fred extends ActiveFifo {
   private readonly detection = new EarlyDetection(this.queue, this.bufferBytes);
-  private readonly flows = new FlowStates<FredFlow>(() => ({ key: 0, queuedBytes: 0, strikes: 0 }));
+  private readonly flows = new FlowStates<FredFlow>(() => ({
+    key: 0,
+    queuedPackets: 0,
+    queuedBytes: 0,
+    strikes: 0,
+  }));
 
   enqueue(packet: PacketId, nowSeconds: number): boolean {
     const { detection, queue } = this;
     const { packetBytes } = queue.link;
     const bytes = queue.packets.bytes[packet];
     if (queue.heldBytes === 0) detection.sampleIdleTime(nowSeconds);
-    const flow = this.flows.find(queue.packets.flow[packet]);
+    let flow = this.flows.find(queue.packets.flow[packet]);
     // avgcq.
     const shareBytes = Math.max(packetBytes, detection.averageBytes / Math.max(1, this.flows.size));
     if (flow !== undefined && this.isUnresponsive(flow, shareBytes)) {
@@ -34,7 +40,9 @@ export class Fred extends ActiveFifo {
     const isRobust =
       flow !== undefined && flow.queuedBytes >= Math.max(SAFE_PACKETS * packetBytes, shareBytes);
     if (detection.chooses(bytes, isRobust) && !queue.mark(packet, nowSeconds)) return false;
-    (flow ?? this.flows.add(queue.packets.flow[packet])).queuedBytes += bytes;
+    flow ??= this.flows.add(queue.packets.flow[packet]);
+    flow.queuedPackets++;
+    flow.queuedBytes += bytes;
     detection.sample(queue.heldBytes + bytes);
     this.held.push(packet);
     return true;
@@ -45,7 +53,7 @@ export class Fred extends ActiveFifo {
     const packet = this.held.shift();
     const flow = this.flows.find(packets.flow[packet])!;
     flow.queuedBytes -= packets.bytes[packet];
-    if (flow.queuedBytes === 0) {
+    if (--flow.queuedPackets === 0) {
       flow.strikes = 0;
       this.flows.release(flow);
     }

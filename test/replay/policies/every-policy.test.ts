@@ -13,7 +13,8 @@ function arrivalsAt(capacityBitsPerSecond, load, packets, flows) {
   };
   let nowSeconds = -1000;
   for (let index = 0; index < packets; index++) {
-    const bytes = [60, 600, 1514][Math.floor(3 * random())];
+    // A damaged capture can give a length of 0.
+    const bytes = index % 100 === 0 ? 0 : [60, 600, 1514][Math.floor(3 * random())];
     // A third of the packets share the timestamp of the one before.
     if (index % 3 > 0) nowSeconds += (1.5 * 8 * bytes) / capacityBitsPerSecond / load;
     if (index === packets / 2) nowSeconds += 2000;
