@@ -33,6 +33,8 @@ export interface CaptureFile {
 }
 
 export interface CaptureInterface {
+  /** As Wireshark shows it: the position in a pcapng file, a capture card's port or Linux's interface index. */
+  number: number;
   name: string | null;
   linkType: string;
   packets: number;
@@ -48,6 +50,8 @@ export interface CaptureSummary {
   /** The time of the first packet. Every other time in a result counts from it. */
   startEpochSeconds: number | null;
   duplicatePackets: number;
+  /** The capture shows packets both arriving at the queue and leaving it; see `Packet.departureSeconds`. */
+  bothSides: boolean;
   files: CaptureFile[];
   interfaces: CaptureInterface[];
   comments: string[];

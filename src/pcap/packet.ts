@@ -30,7 +30,7 @@ export class Packet {
   linkWay = 0;
   /**
    * Only where both sides of the queue were captured: `timeSeconds` is then the arrival, and this the time at which
-   * the packet left, or Infinity if it was dropped. NaN otherwise.
+   * the packet left, or Infinity if it was dropped. NaN otherwise, and for a packet that only one side shows.
    */
   departureSeconds = NaN;
 

@@ -1,0 +1,133 @@
+// The pcap file format: draft-ietf-opsawg-pcap.
+import {
+  areFrameLengths,
+  Damage,
+  NANOSECONDS_PER_SECOND,
+  oversizedFrame,
+  requireHeader,
+  type Clock,
+  type Container,
+  type RecordParser,
+} from "./container.js";
+import { Direction, type RecordBatch } from "./record-batch.js";
+
+const Header = { MAJOR_VERSION: 4, MINOR_VERSION: 6, LINK_TYPE: 20 } as const;
+const RecordField = { SECONDS: 0, FRACTION: 4, CAPTURED_LENGTH: 8, WIRE_LENGTH: 12 } as const;
+const HAS_CHECKSUM_LENGTH = 1 << 26;
+const RECORDS_TO_TRY = 16;
+const DAY_SECONDS = 86_400;
+
+interface Variant {
+  headerBytes: number;
+  tickNanoseconds: number;
+  /** Some vendors lengthened the record header and kept the magic number. The usual length is first. */
+  recordHeaderBytes: number[];
+}
+
+const VARIANTS = new Map<number, Variant>([
+  [0xa1b2c3d4, { headerBytes: 24, tickNanoseconds: 1000, recordHeaderBytes: [16, 24, 20] }], // also Red Hat 6.1, Nokia
+  [0xa1b23c4d, { headerBytes: 24, tickNanoseconds: 1, recordHeaderBytes: [16] }],
+  [0xa1b2cd34, { headerBytes: 24, tickNanoseconds: 1000, recordHeaderBytes: [24, 28] }], // Kuznetzov, SuSE 6.3
+  [0x1c0001ab, { headerBytes: 28, tickNanoseconds: 1000, recordHeaderBytes: [16] }], // Ixia, software capture
+  [0x1c0001ac, { headerBytes: 28, tickNanoseconds: 1, recordHeaderBytes: [16] }], // Ixia, hardware capture
+]);
+
+/** AIX writes version 2.2 with nanoseconds, and RFC 1573's interface types in place of link types. */
+const AIX_LINK_TYPES = new Map([
+  [6, 1],
+  [9, 6],
+  [15, 10],
+  [24, 0],
+]);
+
+interface Layout {
+  littleEndian: boolean;
+  tickNanoseconds: number;
+  recordHeaderBytes: number;
+  /** Before version 2.4 the two lengths may stand in either order. */
+  mayHaveSwappedLengths: boolean;
+}
+
+class PcapParser implements RecordParser {
+  constructor(
+    private readonly layout: Layout,
+    private readonly clock: Clock,
+    private readonly interfaceId: number,
+  ) {}
+
+  parse(batch: RecordBatch, start: number, end: number): number {
+    const { littleEndian, tickNanoseconds, recordHeaderBytes, mayHaveSwappedLengths } = this.layout;
+    const { view } = batch;
+    let at = start;
+    while (at + recordHeaderBytes <= end) {
+      const seconds = view.getUint32(at + RecordField.SECONDS, littleEndian);
+      const first = view.getUint32(at + RecordField.CAPTURED_LENGTH, littleEndian);
+      const second = view.getUint32(at + RecordField.WIRE_LENGTH, littleEndian);
+      if (!areFrameLengths(first, second)) throw oversizedFrame(at, first, second);
+      if ((seconds | first | second) === 0) throw new Damage(at, "zeros stand where a record should start");
+      const capturedBytes = mayHaveSwappedLengths ? Math.min(first, second) : first;
+      const frameAt = at + recordHeaderBytes;
+      if (frameAt + capturedBytes > end) break;
+      const time = this.clock.time(
+        seconds,
+        view.getUint32(at + RecordField.FRACTION, littleEndian) * tickNanoseconds,
+      );
+      batch.add(time, frameAt, capturedBytes, Math.max(first, second), this.interfaceId, Direction.UNKNOWN);
+      at = frameAt + capturedBytes;
+    }
+    return at;
+  }
+}
+
+/** How many of the first records make sense if their headers are `recordHeaderBytes` long. */
+function plausibleRecords(
+  view: DataView,
+  littleEndian: boolean,
+  variant: Variant,
+  recordHeaderBytes: number,
+): number {
+  let at = variant.headerBytes;
+  const field = (offset: number): number => view.getUint32(at + offset, littleEndian);
+  let count = 0;
+  for (let lastSeconds = NaN; count < RECORDS_TO_TRY && at + recordHeaderBytes <= view.byteLength; count++) {
+    const [capturedBytes, wireBytes] = [field(RecordField.CAPTURED_LENGTH), field(RecordField.WIRE_LENGTH)];
+    if (capturedBytes === 0 || capturedBytes > wireBytes || !areFrameLengths(capturedBytes, wireBytes)) break;
+    if (field(RecordField.FRACTION) > NANOSECONDS_PER_SECOND) break;
+    if (Math.abs(field(RecordField.SECONDS) - lastSeconds) > DAY_SECONDS) break;
+    lastSeconds = field(RecordField.SECONDS);
+    at += recordHeaderBytes + capturedBytes;
+  }
+  return at === view.byteLength ? count + 1 : count;
+}
+
+export const pcap: Container = {
+  name: "pcap",
+  matches: (head) =>
+    head.length >= 4 && (VARIANTS.has(head.readUInt32LE()) || VARIANTS.has(head.readUInt32BE())),
+  open(head, file) {
+    const littleEndian = VARIANTS.has(head.readUInt32LE());
+    const view = new DataView(head.buffer, head.byteOffset, head.length);
+    const variant = VARIANTS.get(view.getUint32(0, littleEndian))!;
+    requireHeader(head, variant.headerBytes);
+    const major = view.getUint16(Header.MAJOR_VERSION, littleEndian);
+    const minor = view.getUint16(Header.MINOR_VERSION, littleEndian);
+    const linkField = view.getUint32(Header.LINK_TYPE, littleEndian);
+    const aixLinkType = major === 2 && minor === 2 ? AIX_LINK_TYPES.get(linkField) : undefined;
+    const fits = variant.recordHeaderBytes.map((bytes) =>
+      plausibleRecords(view, littleEndian, variant, bytes),
+    );
+    const layout = {
+      littleEndian,
+      tickNanoseconds: aixLinkType === undefined ? variant.tickNanoseconds : 1,
+      recordHeaderBytes: variant.recordHeaderBytes[fits.indexOf(Math.max(...fits))],
+      mayHaveSwappedLengths: major !== 2 || minor < 4,
+    };
+    const interfaceId = file.addInterface({
+      number: 0,
+      name: null,
+      linkTypeCode: aixLinkType ?? linkField & 0xffff,
+      checksumBytes: linkField & HAS_CHECKSUM_LENGTH ? 2 * (linkField >>> 28) : 0,
+    });
+    return { parser: new PcapParser(layout, file.clock, interfaceId), headerBytes: variant.headerBytes };
+  },
+};

@@ -1,0 +1,49 @@
+// What makes two frames copies of one packet: the fields that a switch or a router leaves alone.
+import { mix } from "../hash.js";
+import type { Frame } from "../layers/frame.js";
+
+/** A hash of the two ends in order. */
+function hashEnds(
+  sourceHash: number,
+  sourcePort: number,
+  destinationHash: number,
+  destinationPort: number,
+): number {
+  return mix(mix(sourceHash, (sourcePort << 16) | (destinationPort & 0xffff)), destinationHash);
+}
+
+export function endsOf({ sourceHash, destinationHash, packet }: Frame): number {
+  return hashEnds(sourceHash, packet.sourcePort, destinationHash, packet.destinationPort);
+}
+
+export function reverseEndsOf({ sourceHash, destinationHash, packet }: Frame): number {
+  return hashEnds(destinationHash, packet.destinationPort, sourceHash, packet.sourcePort);
+}
+
+/** Where in its flow the packet is. Address translation does not change it. */
+export function placeOf({ packet, contentWord }: Frame): number {
+  return packet.isTcp ? mix(mix(0, packet.sequence), packet.acknowledgment) : contentWord;
+}
+
+/** The rest of what address translation does not change, without TCP's options. */
+export function shapeOf({ packet }: Frame): number {
+  const shape = mix(packet.protocol, (packet.ipId << 16) ^ packet.payloadBytes);
+  return packet.isTcp ? mix(shape, (packet.window << 8) | packet.tcpFlags) : shape;
+}
+
+export function timestampOf({ packet }: Frame): number {
+  return packet.isTcp && packet.hasTimestamp ? packet.timestampValue : 0;
+}
+
+/** Numbers the places at which a capture sees packets: an interface, and a direction if frames are marked with one. */
+export function pointOf(frame: Frame): number {
+  return (frame.packet.interfaceId << 2) | frame.direction;
+}
+
+export function interfaceOf(point: number): number {
+  return point >> 2;
+}
+
+export function directionOf(point: number): number {
+  return point & 3;
+}

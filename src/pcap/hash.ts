@@ -1,0 +1,9 @@
+/** Folds a 32-bit word into a hash. For a given hash, different words give different results. */
+export function mix(hash: number, word: number): number {
+  const product = Math.imul(hash ^ word, 0x9e3779b1);
+  return product ^ (product >>> 15);
+}
+
+export function hashAddress(w0: number, w1: number, w2: number, w3: number): number {
+  return mix((w0 | w1 | w2) === 0 ? 0 : mix(mix(mix(1, w0), w1), w2), w3);
+}

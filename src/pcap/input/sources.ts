@@ -1,0 +1,120 @@
+import { open, readdir, stat, type FileHandle } from "node:fs/promises";
+import { join } from "node:path";
+import { getSystemErrorMap } from "node:util";
+import { InputError, UsageError } from "../../units/errors.js";
+import type { CaptureSource } from "../capture.js";
+
+/** A file's bytes in pieces. A piece holds only until the next one is asked for. */
+export type Chunks = AsyncGenerator<Uint8Array, void, undefined>;
+
+export interface Source {
+  name: string;
+  /** Null for a pipe or a stream, which can be read only once. */
+  sizeBytes: number | null;
+  /** It was found in a folder, where other files may lie beside the captures. */
+  isFromFolder: boolean;
+  read(): Chunks;
+}
+
+const CHUNK_BYTES = 1 << 20;
+
+function unreadable(name: string, error: unknown): InputError {
+  const { code, errno, message } = error as NodeJS.ErrnoException;
+  if (code === "ENOENT") return new InputError(`${name} does not exist: no such file or folder`);
+  return new InputError(`${name} cannot be read: ${getSystemErrorMap().get(errno ?? 0)?.[1] ?? message}`);
+}
+
+/** Reads the next piece while the last one is used. A file that still grows is read as far as it went at first. */
+async function* readAhead(file: FileHandle, sizeBytes: number): Chunks {
+  const buffers = [0, 1].map(() => Buffer.allocUnsafeSlow(Math.min(CHUNK_BYTES, sizeBytes)));
+  const readAt = (position: number, turn: number): Promise<{ bytesRead: number; buffer: Buffer }> => {
+    const reading = file.read(buffers[turn % 2], 0, Math.min(CHUNK_BYTES, sizeBytes - position), position);
+    reading.catch(() => {}); // A failure is met when the piece is awaited, if it ever is.
+    return reading;
+  };
+  for (let position = 0, turn = 0, reading = readAt(0, 0); ;) {
+    const { bytesRead, buffer } = await reading;
+    if (bytesRead === 0) return;
+    reading = readAt((position += bytesRead), ++turn);
+    yield buffer.subarray(0, bytesRead);
+  }
+}
+
+async function* readAsItComes(file: FileHandle): Chunks {
+  const buffer = Buffer.allocUnsafeSlow(CHUNK_BYTES);
+  for (;;) {
+    const { bytesRead } = await file.read(buffer, 0, CHUNK_BYTES, null);
+    if (bytesRead === 0) return;
+    yield buffer.subarray(0, bytesRead);
+  }
+}
+
+async function* readPath(path: string, sizeBytes: number | null): Chunks {
+  let file: FileHandle | undefined;
+  try {
+    file = await open(path);
+    yield* sizeBytes === null ? readAsItComes(file) : readAhead(file, sizeBytes);
+  } catch (error) {
+    throw unreadable(path, error);
+  } finally {
+    await file?.close();
+  }
+}
+
+async function* readStandardInput(): Chunks {
+  if (process.stdin.isTTY)
+    throw new InputError("Standard input is a terminal: pipe a capture into it, or name a file");
+  try {
+    yield* process.stdin;
+  } catch (error) {
+    throw unreadable("standard input", error);
+  }
+}
+
+async function* readChunks(chunks: Iterable<Uint8Array> | AsyncIterable<Uint8Array>): Chunks {
+  yield* chunks;
+}
+
+/** `seen` holds the files found so far, so that one which is named twice is read once. */
+async function findFiles(path: string, isFromFolder: boolean, seen: Set<string>): Promise<Source[]> {
+  const stats = await stat(path, { bigint: true });
+  if (isFromFolder && !stats.isFile()) return [];
+  const identity = stats.ino === 0n ? path : `${stats.dev}:${stats.ino}`;
+  if (seen.has(identity)) return [];
+  seen.add(identity);
+  if (!stats.isDirectory()) {
+    const sizeBytes = stats.isFile() ? Number(stats.size) : null;
+    return [{ name: path, sizeBytes, isFromFolder, read: () => readPath(path, sizeBytes) }];
+  }
+  const entries = (await readdir(path)).filter((entry) => !entry.startsWith(".")).sort();
+  if (entries.length === 0) throw new InputError(`${path} is an empty folder`);
+  const found: Source[] = [];
+  // An entry may be a broken link, or be rotated away in the meantime.
+  for (const entry of entries)
+    found.push(...(await findFiles(join(path, entry), true, seen).catch(() => [])));
+  if (found.length === 0 && seen.size === 1) throw new InputError(`${path} is a folder with no file in it`);
+  return found;
+}
+
+/** The files that the sources name, with each folder replaced by the files directly in it. */
+export async function resolveSources(sources: CaptureSource[]): Promise<Source[]> {
+  if (sources.length === 0) throw new UsageError("No capture was given");
+  if (sources.filter((source) => source === "-").length > 1)
+    throw new UsageError("Standard input (-) can be read only once");
+  const seen = new Set<string>();
+  const resolved: Source[][] = [];
+  for (const source of sources) {
+    const stream = { sizeBytes: null, isFromFolder: false };
+    if (typeof source !== "string")
+      resolved.push([{ ...stream, name: source.name, read: () => readChunks(source.chunks) }]);
+    else if (source === "-") resolved.push([{ ...stream, name: "standard input", read: readStandardInput }]);
+    else {
+      resolved.push(
+        await findFiles(source, false, seen).catch((error: unknown) => {
+          throw error instanceof InputError ? error : unreadable(source, error);
+        }),
+      );
+    }
+  }
+  return resolved.flat();
+}

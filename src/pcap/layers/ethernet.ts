@@ -1,0 +1,81 @@
+// Ethernet, and the tags and shims that stand between its addresses and its payload.
+import { mix } from "../hash.js";
+import { ETHERNET_HEADER_BYTES, Next, wayBetween, type Frame, type Layer } from "./frame.js";
+
+const Field = { DESTINATION: 0, SOURCE: 6, TYPE: 12 } as const;
+/** Below this the type field is an IEEE 802.3 length. */
+const FIRST_ETHER_TYPE = 0x0600;
+const VLAN_ID_MASK = 0x0fff;
+/** Cisco's Inter-Switch Link wraps a whole frame, and is told by its multicast destination. */
+const Isl = { DESTINATION: 0x01000c00, VLAN: 20, BYTES: 26 } as const;
+
+function typeOrLlc(type: number): number {
+  return type < FIRST_ETHER_TYPE ? Next.LLC : type;
+}
+
+export function ethernet(frame: Frame): number {
+  if (!frame.has(ETHERNET_HEADER_BYTES)) return Next.NOTHING;
+  const { view, at } = frame;
+  const type = view.getUint16(at + Field.TYPE);
+  if (type < FIRST_ETHER_TYPE && frame.u32(Field.DESTINATION) === Isl.DESTINATION && frame.u8(4) === 0) {
+    frame.noteVlan(frame.u16(Isl.VLAN) >> 1);
+    return frame.skip(Isl.BYTES, Next.ETHERNET);
+  }
+  const source = mix(view.getInt32(at + Field.SOURCE + 2), view.getUint16(at + Field.SOURCE) << 16);
+  const destination = mix(
+    view.getInt32(at + Field.DESTINATION + 2),
+    view.getUint16(at + Field.DESTINATION) << 16,
+  );
+  frame.noteWay(wayBetween(source, destination));
+  return frame.skip(ETHERNET_HEADER_BYTES, typeOrLlc(type));
+}
+
+/** A tag of fixed length that is followed by another EtherType. */
+export function tagOf(bytes: number): Layer {
+  return (frame) => frame.skip(bytes + 2, typeOrLlc(frame.u16(bytes)));
+}
+
+/** IEEE 802.1Q and 802.1ad. */
+export function vlan(frame: Frame): number {
+  frame.noteVlan(frame.u16(0) & VLAN_ID_MASK);
+  return frame.skip(4, typeOrLlc(frame.u16(2)));
+}
+
+/** IEEE 802.1AE, where it signs the payload and does not encrypt it. */
+export function macsec(frame: Frame): number {
+  const [HAS_CHANNEL_ID, ENCRYPTED_OR_CHANGED] = [0x20, 0x0c];
+  const flags = frame.u8(0);
+  if (flags & ENCRYPTED_OR_CHANGED) return frame.other("MACsec, encrypted");
+  const tagBytes = flags & HAS_CHANNEL_ID ? 14 : 6;
+  return frame.skip(tagBytes + 2, frame.u16(tagBytes));
+}
+
+/** The timestamp that an Arista switch adds to a mirrored frame. Its version tells 48 bits from 64. */
+export function aristaTimestamp(frame: Frame): number {
+  const tagBytes = 4 + ((frame.u16(2) & 0xf0) === 0x20 ? 6 : 8);
+  frame.wireStart += tagBytes + 2;
+  return frame.skip(tagBytes + 2, frame.u16(tagBytes));
+}
+
+/** RFC 6325 §3.2. */
+export function trill(frame: Frame): number {
+  const optionWords = (frame.u16(0) >> 6) & 0x1f;
+  return frame.skip(6 + 4 * optionWords, Next.ETHERNET);
+}
+
+/** IEEE 802.2, with SNAP (RFC 1042) or a bridged frame (RFC 2684 §5.2). */
+export function llc(frame: Frame): number {
+  const Sap = { IP: 0x0606, SPANNING_TREE: 0x4242, SNAP: 0xaaaa, OSI: 0xfefe };
+  const Organization = { NONE: 0, BRIDGE_TUNNEL: 0xf8, CISCO: 0x0c, IEEE_802_1: 0x80c2 };
+  const saps = frame.u16(0);
+  if (saps === Sap.IP) return frame.skip(3, Next.IPV4);
+  if (saps === Sap.SPANNING_TREE) return frame.other("spanning tree");
+  if (saps !== Sap.SNAP) return frame.other(saps === Sap.OSI ? "IS-IS or OSI" : "LLC");
+  const organization = frame.u32(2) & 0xffffff;
+  const type = frame.u16(6);
+  if (organization === Organization.NONE || organization === Organization.BRIDGE_TUNNEL)
+    return frame.skip(8, type);
+  if (organization === Organization.IEEE_802_1 && (type === 1 || type === 7))
+    return frame.skip(10, Next.ETHERNET);
+  return frame.other(organization === Organization.CISCO ? "Cisco control" : "LLC");
+}

@@ -1,0 +1,113 @@
+import { Direction, type RecordBatch } from "./containers/record-batch.js";
+import { NANOSECONDS_PER_SECOND } from "./containers/container.js";
+import type { DuplicateFilter } from "./copies/duplicate-filter.js";
+import type { InterfaceTable } from "./interfaces.js";
+import { WAY_OUT } from "./layers/frame.js";
+import type { Merger } from "./order/merger.js";
+import type { RecordConsumer } from "./order/window.js";
+import type { PacketSink } from "./packet.js";
+import { RecordDecoder } from "./record-decoder.js";
+import type { Selector } from "./selection.js";
+import { findClockOffset } from "./sides/clock-offset.js";
+import { exitOf, type CrossingSurvey } from "./sides/crossings.js";
+import { planSides, type SidesPlan } from "./sides/plan.js";
+import { SideMatcher } from "./sides/side-matcher.js";
+import { Survey } from "./survey.js";
+import { Tally } from "./tally.js";
+
+/** A queue may be idle at first, or an interface silent, so the survey is repeated at ever longer intervals. */
+const FIRST_REPEAT_PACKETS = 1 << 18;
+const REPEAT_FACTOR = 4;
+const MAX_SURVEYS_OF_NEW_INTERFACES = 16;
+
+/** Takes records in time order to the sink: decodes, counts, selects, removes duplicates and pairs the queue's sides. */
+export class Pipeline implements RecordConsumer {
+  readonly tally = new Tally();
+  readonly decoder: RecordDecoder;
+  plan: SidesPlan | null = null;
+  matcher: SideMatcher | null = null;
+  /** How far one side's clock was moved to agree with the other's. */
+  clockOffsetSeconds = 0;
+
+  private readonly survey: Survey;
+  private duplicates!: DuplicateFilter;
+  private surveys = 0;
+  private surveyedInterfaces = 0;
+  private nextSurveyPackets = 0;
+
+  constructor(
+    private readonly merger: Merger,
+    private readonly interfaces: InterfaceTable,
+    private readonly selector: Selector,
+    private readonly sink: PacketSink,
+  ) {
+    this.decoder = new RecordDecoder(interfaces);
+    this.survey = new Survey(merger, this.decoder, selector);
+  }
+
+  /** Call with a filled window, before its records are taken. */
+  prepare(): void {
+    const { decoder, tally, survey } = this;
+    const hasNewInterface =
+      this.interfaces.all.length > this.surveyedInterfaces && this.surveys < MAX_SURVEYS_OF_NEW_INTERFACES;
+    if (this.plan !== null || !(hasNewInterface || tally.packets >= this.nextSurveyPackets)) return;
+    const isFirst = this.surveys++ === 0;
+    if (isFirst) decoder.startTime = this.merger.window.nextTime;
+    for (const tunnel of survey.mirrorTunnels()) decoder.frame.mirrorTunnels.add(tunnel);
+    const crossings = this.alignClocks(survey.crossings(this.interfaces.all.length > 1));
+    if (isFirst) decoder.startTime = this.merger.window.nextTime;
+    this.plan = crossings && planSides(crossings);
+    if (this.plan?.canMatch) this.matcher = new SideMatcher(this.plan, this.sink);
+    const duplicates = survey.duplicateFilter(this.plan !== null);
+    if (isFirst || this.plan !== null || duplicates.memory > this.duplicates.memory)
+      this.duplicates = duplicates;
+    this.surveyedInterfaces = this.interfaces.all.length;
+    this.nextSurveyPackets = Math.max(FIRST_REPEAT_PACKETS, REPEAT_FACTOR * tally.packets);
+  }
+
+  take(batch: RecordBatch, start: number, end: number): void {
+    const { decoder, tally, selector, duplicates, sink, plan } = this;
+    const { frame } = decoder;
+    const { packet } = frame;
+    for (let index = start; index < end; index++) {
+      const from = decoder.decode(batch, index);
+      from.packets++;
+      tally.count(frame);
+      if (!selector.acceptsTime(packet.timeSeconds) || !selector.acceptsTraffic(frame, from)) continue;
+      tally.selectedPackets++;
+      if (frame.isWrappingOnly) continue;
+      if (plan !== null) this.takeOfBothSides(plan);
+      else if (packet.ipVersion !== 0 && duplicates.isDuplicate(frame)) tally.duplicatePackets++;
+      else sink.onPacket(packet);
+    }
+  }
+
+  finish(): void {
+    this.matcher?.finish();
+  }
+
+  private takeOfBothSides(plan: SidesPlan): void {
+    const { frame } = this.decoder;
+    const { packet } = frame;
+    if (packet.ipVersion === 0) return;
+    const isOutgoing = frame.direction === Direction.OUT;
+    // Of a packet's outgoing copies the last is the departure, so the matcher needs them all.
+    if (!(isOutgoing && this.matcher !== null) && this.duplicates.isDuplicate(frame))
+      this.tally.duplicatePackets++;
+    else if (this.matcher !== null) this.matcher.add(frame);
+    else if (plan.hasOwnInterface ? packet.interfaceId === plan.interfaceId : isOutgoing) {
+      if (plan.wayIsMark) packet.linkWay = exitOf(frame) === plan.exit ? WAY_OUT : ~WAY_OUT;
+      this.sink.onPacket(packet);
+    }
+  }
+
+  /** Returns the crossings as they are once both sides keep the same time. */
+  private alignClocks(crossings: CrossingSurvey | null): CrossingSurvey | null {
+    const offset = crossings && findClockOffset(crossings);
+    const { all } = this.interfaces;
+    if (!offset || all[offset.behind].series === all[offset.ahead].series) return crossings;
+    this.merger.delay(all[offset.behind].series, Math.round(offset.seconds * NANOSECONDS_PER_SECOND));
+    this.clockOffsetSeconds += offset.seconds;
+    return this.survey.crossings(true);
+  }
+}

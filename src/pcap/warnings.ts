@@ -1,0 +1,157 @@
+// What the reader of a result should know about the capture. docs/formats.md lists the codes.
+import type { Warning } from "../units/errors.js";
+import { formatCount, formatCountOf, formatDuration, formatShare } from "../units/format.js";
+import type { CaptureSummary } from "./capture.js";
+import type { FileResult } from "./input/file-reader.js";
+import { MAX_PACKETS_IN_QUEUE } from "./limits.js";
+import type { Repairs } from "./order/timeline.js";
+import type { Pipeline } from "./pipeline.js";
+
+const MOST_LISTED = 5;
+/** Every link has a little ARP and the like, which is counted in the summary and needs no warning. */
+const NOTABLE_SHARE = 0.01;
+const UNDERSTOOD_KINDS = /^(ARP|LLDP|LACP|spanning tree|802\.11 management)| control\b/;
+
+type Candidate = [holds: boolean, code: string, message: () => string];
+
+function those(candidates: Candidate[]): Warning[] {
+  return candidates.filter(([holds]) => holds).map(([, code, message]) => ({ code, message: message() }));
+}
+
+function list(items: string[], separator = ", "): string {
+  const rest = items.length - MOST_LISTED;
+  return [...items.slice(0, MOST_LISTED), ...(rest > 0 ? [`and ${formatCount(rest)} more`] : [])].join(
+    separator,
+  );
+}
+
+const packets = (count: number): string => formatCountOf(count, "packet");
+
+export function fileWarnings(results: FileResult[], skipped: string[]): Warning[] {
+  const damages = (isCutShort: boolean): string[] =>
+    results.flatMap((result) =>
+      result.damage !== null && result.isCutShort === isCutShort ? [result.damage] : [],
+    );
+  const [damaged, cutShort] = [damages(false), damages(true)];
+  const dropped = results.reduce((sum, result) => sum + result.droppedPackets, 0);
+  return those([
+    [
+      damaged.length > 0,
+      "damaged-file",
+      () => `${list(damaged, "; ")}. The result covers the packets before that.`,
+    ],
+    [
+      cutShort.length > 0,
+      "truncated-file",
+      () => `${list(cutShort, "; ")}. The result covers the packets before that.`,
+    ],
+    [
+      skipped.length > 0,
+      "skipped-files",
+      () => `${formatCountOf(skipped.length, "file")} left out: ${list(skipped, "; ")}.`,
+    ],
+    [
+      dropped > 0,
+      "capture-reported-drops",
+      () =>
+        `The capturing tool reports that it lost ${packets(dropped)}, so the link carried more than the capture shows. A shorter snap length or a larger capture buffer (tcpdump -s 128 -B 65536) avoids that.`,
+    ],
+  ]);
+}
+
+export function timeWarnings({ unsorted, retimed, clockSteps }: Repairs): Warning[] {
+  return those([
+    [
+      unsorted > 0,
+      "unsorted-timestamps",
+      () => `Time went backwards at ${packets(unsorted)}. The packets were put in time order.`,
+    ],
+    [
+      retimed > 0,
+      "timestamps-replaced",
+      () =>
+        `${packets(retimed)} had a time too far out of order to sort, and took a neighbour's. If the file was joined from parts, sort it with reordercap.`,
+    ],
+    [
+      clockSteps > 0,
+      "clock-stepped",
+      () =>
+        `The clock jumped back ${formatCountOf(clockSteps, "time")}, and later packets were moved to follow on. If the file was joined from parts, sort it with reordercap.`,
+    ],
+  ]);
+}
+
+export function packetWarnings(summary: CaptureSummary, { tally }: Pipeline): Warning[] {
+  const ofAll = (count: number): string => `${packets(count)} (${formatShare(count / summary.packets)})`;
+  const others = summary.otherPackets;
+  const otherCount = others.reduce((sum, other) => sum + other.packets, 0);
+  const isNotable =
+    otherCount > NOTABLE_SHARE * summary.packets || others.some(({ kind }) => !UNDERSTOOD_KINDS.test(kind));
+  const interfaces = [
+    ...new Set(
+      summary.interfaces.map(({ number, name }) => (name === null ? `${number}` : `${number} (${name})`)),
+    ),
+  ];
+  return those([
+    [
+      isNotable,
+      "undecoded-packets",
+      () =>
+        `${ofAll(otherCount)} could not be followed to TCP or UDP: ${list(others.map((other) => `${other.kind} (${formatCount(other.packets)})`))}.`,
+    ],
+    [
+      tally.cutPackets > 0,
+      "headers-cut",
+      () =>
+        `The snap length cut off the TCP, UDP or tunnel header of ${ofAll(tally.cutPackets)}, so they count as load only. Capture at least 128 bytes, or 256 with tunnels.`,
+    ],
+    [
+      tally.duplicatePackets > 0,
+      "duplicate-packets",
+      () =>
+        `The capture holds further copies of packets, as a mirror of two ports makes them. The first copy of each was kept, which removed ${ofAll(tally.duplicatePackets)}.`,
+    ],
+    [
+      tally.selectedPackets === 0 && summary.packets > 0,
+      "nothing-selected",
+      () =>
+        `No packet matches the selection. The capture lasts ${formatDuration(summary.durationSeconds)}, and its interfaces are ${list(interfaces)}.`,
+    ],
+  ]);
+}
+
+export function sideWarnings({ plan, matcher, clockOffsetSeconds }: Pipeline): Warning[] {
+  if (plan === null) return [];
+  if (matcher === null) {
+    const message =
+      "The capture shows both sides of the queue, but too few packets are the same on both, as happens when offload joins them on one side. Only the side after the queue was used. For exact drops and delays, turn offload off while capturing (ethtool -K DEVICE gro off).";
+    return [{ code: "sides-unmatched", message }];
+  }
+  const { unrelatedPackets, packetsWithoutArrival, hurriedPackets, progress } = matcher.outcomes;
+  return those([
+    [
+      unrelatedPackets > 0,
+      "other-interfaces",
+      () =>
+        `${packets(unrelatedPackets)} left out, being for another interface or for the device itself. The link under study is the one at which packets waited longest.`,
+    ],
+    [
+      packetsWithoutArrival > progress.matchedPackets / 1000,
+      "sides-incomplete",
+      () =>
+        `${packets(packetsWithoutArrival)} left the queue with no arrival in the capture. If the capture missed as many departures, they were counted as drops.`,
+    ],
+    [
+      hurriedPackets > 0,
+      "sides-overflow",
+      () =>
+        `More than ${packets(MAX_PACKETS_IN_QUEUE)} passed within one queue delay, so the fate of ${packets(hurriedPackets)} is not known.`,
+    ],
+    [
+      clockOffsetSeconds > 0,
+      "clock-offset",
+      () =>
+        `The clocks of the two sides differ by ${formatDuration(clockOffsetSeconds)}. That was taken out, by assuming that the reverse direction has no delay between the taps.`,
+    ],
+  ]);
+}
