@@ -30,8 +30,9 @@ export function bsclRule(inputs: SizingInputs): RuleSize {
   const utilizationBytes = Math.max(0, forUtilization(flows));
   const lossBytes = Math.max(0, forLoss(flows));
   const binding = forLoss(flows) > forUtilization(flows) ? "loss" : "utilization";
+  const need = (bytes: number): string => (bytes > 0 ? formatBytes(bytes) : "no buffer");
   const notes = [
-    `The ${binding} constraint binds: a full link needs ${formatBytes(utilizationBytes)}, and ${formatShare(inputs.maxLossRate)} loss needs ${formatBytes(lossBytes)}.`,
+    `The ${binding} constraint binds: a full link needs ${need(utilizationBytes)}, and ${formatShare(inputs.maxLossRate)} loss needs ${need(lossBytes)}.`,
     `Loss binds from ${formatCountOf(Math.ceil(crossoverFlows), "flow")} up.`,
   ];
   if (lbpShare !== undefined && lbpShare < SMALLEST_LBP_SHARE) {

@@ -58,10 +58,13 @@ export function fluidRule(inputs: SizingInputs): RuleSize {
   const bufferBytes = fullRateBytes(flowsHit);
 
   const notes = [
-    `A full link needs ${formatBytes(fullRateBytes(inputs.flows))} if all flows slow down together, and ${formatBytes(fullRateBytes(1))} if one does at a time.`,
     `The least delay at ${formatShare(targetUtilization)} utilization is a mean of ${formatDuration(leastDelay.meanQueueDelaySeconds)}, with ${formatBytes(leastDelay.bufferBytes)}.`,
     `The most utilization within a mean delay of ${formatDuration(maxDelaySeconds)} is ${formatShare(mostRate.utilization)}, with ${formatBytes(mostRate.bufferBytes)}.`,
   ];
+  if (inputs.flows > 1)
+    notes.push(
+      `A full link needs ${formatBytes(fullRateBytes(inputs.flows))} if all flows slow down together, and ${formatBytes(fullRateBytes(1))} if one does at a time.`,
+    );
   if (bufferBytes > bdpBytes(inputs)) {
     notes.push("This is more than the BDP: the model overstates the need where each flow's window is large.");
   }

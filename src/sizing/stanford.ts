@@ -37,7 +37,7 @@ export function stanfordRule(inputs: SizingInputs): RuleSize {
   if (bytesForTarget !== null) {
     notes.push(`The bound reaches ${formatShare(targetUtilization)} at ${formatBytes(bytesForTarget)}.`);
   }
-  if (flows < DESYNCHRONIZED_FLOWS) {
+  if (flows > 1 && flows < DESYNCHRONIZED_FLOWS) {
     notes.push(
       `The paper finds that it holds from about ${DESYNCHRONIZED_FLOWS} flows; with ${formatCountOf(flows, "flow")} it may be too small.`,
     );
