@@ -1,5 +1,5 @@
 import { formatCountOf, formatDuration } from "../../units/format.js";
-import { median, quantile } from "../../units/statistics.js";
+import { quantile } from "../../units/statistics.js";
 import { isMark } from "../track/signal-log.js";
 import type { Wire } from "./backlog.js";
 import type { Queue } from "./queue.js";
@@ -15,10 +15,14 @@ function dropLevels(scene: Scene, queue: Queue): number[] {
   return (queue.local ?? []).filter(({ signal }) => !isMark(kind[signal])).map((drop) => drop.levelSeconds);
 }
 
+function isRough({ basis }: Queue): boolean {
+  return basis === "few round trips" || basis === "unchecked replay";
+}
+
 /** Whether the queue drops long before it is as long as it gets, as RED, CoDel and PIE do. */
 export function dropsEarly(scene: Scene, queue: Queue): boolean {
   const levels = dropLevels(scene, queue);
-  if (!queue.curve || levels.length < ENOUGH_DROPS) return false;
+  if (!queue.curve || isRough(queue) || levels.length < ENOUGH_DROPS) return false;
   return quantile(levels, 0.25) < EARLY_BELOW * quantile(queue.curve.delaySeconds, 0.999);
 }
 
@@ -38,7 +42,8 @@ export function findBuffer(scene: Scene, wire: Wire | null, queue: Queue): Findi
       "The queue drops at many different lengths, so its limit does not show. Give it with --buffer.",
     );
   }
-  const fullSeconds = median(levels);
+  // A curve through samples rounds off its peaks, so the higher levels are nearer the truth.
+  const fullSeconds = quantile(levels, isRough(queue) ? 0.5 : 0.75);
   const frames = (fullSeconds * wire.bytesPerSecond) / (scene.frameBytes + wire.overheadBytes);
   // A frame is dropped when less than its own length is free.
   const bytes = Math.round((frames + 0.5) * scene.frameBytes);
@@ -48,6 +53,6 @@ export function findBuffer(scene: Scene, wire: Wire | null, queue: Queue): Findi
     const floor = formatDuration(queue.assumedFloorSeconds);
     return inferred(bytes, "low", `${evidence} It never drains, so ${floor} of that is assumed.`);
   }
-  const isSure = levels.length >= ENOUGH_DROPS && queue.basis === "round trips";
-  return inferred(bytes, isSure ? "high" : "medium", evidence);
+  if (isRough(queue)) return inferred(bytes, "low", `${evidence} Few RTTs bear that out.`);
+  return inferred(bytes, levels.length >= ENOUGH_DROPS ? "high" : "medium", evidence);
 }

@@ -7,6 +7,7 @@ import {
   rateBetweenLosses,
   rateOfPassages,
   rateWhileQueued,
+  SATURATED_SHARE,
   type ServiceRate,
 } from "./service-rate.js";
 import type { TapClues } from "./tap.js";
@@ -18,8 +19,6 @@ const ETHERNET_BITS_PER_SECOND = [0.01, 0.1, 1, 2.5, 5, 10, 25, 40, 50, 100, 200
 );
 /** The overhead is 1.6% of a full frame, so a rate must match much more closely than that to show it. */
 const WIRE_MATCH = 0.006;
-/** Without a queue to show for it, a plateau must hold this long: shorter ones are bursts at a port's rate. */
-const SATURATED_SHARE = 0.5;
 
 const NO_CAPACITY = "The link is never busy for long enough to show its rate. Give it with --capacity.";
 
@@ -58,6 +57,11 @@ export function findServiceRate(
       shared?.acrossFlows && queued.share > 0.8 ? "high" : "medium",
       `The queue drains at this rate in ${formatShare(queued.share)} of the time that it stands.${doubt}`,
     );
+  }
+  const explaining = clues.explainingRate();
+  if (explaining) {
+    const evidence = `A queue that drains at this rate explains ${formatShare(explaining.share)} of the changes in the RTTs.`;
+    return inferred(explaining, "medium", evidence + doubt);
   }
   const between = rateBetweenLosses(scene);
   if (!between) return unknown(NO_CAPACITY);

@@ -1,8 +1,8 @@
-import { formatBytes, formatCountOf, formatDuration, formatRate, formatShare } from "../../units/format.js";
+import { formatCountOf, formatDuration, formatRate, formatShare } from "../../units/format.js";
 import type { FlowClass } from "../measurement.js";
 import { type FlowState, LONG_FLOW_SEGMENTS, Trait } from "../track/flow-state.js";
 import { episodes, type FlowSignals } from "./flow-signals.js";
-import type { RoundTrip } from "./round-trips.js";
+import { filledWindow, steadyWindow } from "./window-limit.js";
 
 export interface Verdict {
   class: FlowClass;
@@ -26,7 +26,6 @@ export const NON_TCP: Verdict = {
 export interface LongFlow {
   state: FlowState;
   signals: FlowSignals;
-  roundTrip: RoundTrip;
   /** The RTT with queueing: its own where measured, or else the other flows'. */
   rttSeconds: number;
   ownQueueSeconds: number;
@@ -35,62 +34,15 @@ export interface LongFlow {
 }
 
 const PAUSED_SHARE = 0.4;
-/** A flow whose mean window is this share of its limit is held by it. Recovering from losses costs the rest. */
-const AT_WINDOW_SHARE = 0.6;
-const STEADY_WINDOW_SHARE = 0.65;
-/** RFC 7323 §2.3. */
-const MAX_WINDOW_SCALE = 14;
-
-function activeSeconds(state: FlowState): number {
-  return Math.max(state.lastDataSeconds - state.firstDataSeconds, 1e-6);
-}
-
-/** The shift of the receiver's window; null where the handshake was not captured whole. */
-export function windowScaleOf({ offeredScale, reverse }: FlowState): number | null {
-  if (offeredScale === -1 || reverse.offeredScale === -1) return 0;
-  return reverse.offeredScale < 0 ? null : Math.min(MAX_WINDOW_SCALE, reverse.offeredScale);
-}
-
-/** The most that the receiver lets be in flight. Without the scale, that shows only if the flight reaches it. */
-export function receiveWindowOf(state: FlowState): number | null {
-  if (state.maxWindow === 0) return null;
-  const scale = windowScaleOf(state);
-  if (scale !== null) return state.maxWindow * 2 ** scale;
-  const least =
-    state.maxWindow * 2 ** Math.max(0, Math.ceil(Math.log2(state.maxFlightBytes / state.maxWindow)));
-  return least - state.maxFlightBytes < state.segmentBytes ? least : null;
-}
 
 function byPauses({ state }: LongFlow): Verdict | null {
-  const share = Math.min(1, (state.pausedSeconds + state.silentSeconds) / activeSeconds(state));
+  const share = Math.min(1, (state.pausedSeconds + state.silentSeconds) / state.activeSeconds);
   if (share < PAUSED_SHARE) return null;
-  const rate = formatRate((8 * state.payloadBytes) / activeSeconds(state));
+  const rate = formatRate((8 * state.payloadBytes) / state.activeSeconds);
   return {
     class: "app-limited",
     evidence: `Had nothing to send for ${formatShare(share)} of its time, and averaged ${rate}.`,
   };
-}
-
-function byWindow({ state, rttSeconds, signals }: LongFlow): Verdict | null {
-  const meanFlight = (state.payloadBytes / activeSeconds(state)) * rttSeconds;
-  const held = `Keeps about ${formatBytes(meanFlight)} in flight`;
-  const largest = receiveWindowOf(state);
-  if (largest !== null) {
-    const window = (largest * state.windowSum) / state.acks / state.maxWindow;
-    const usable = Math.max(1, Math.floor(window / state.segmentBytes)) * state.segmentBytes;
-    if (meanFlight >= AT_WINDOW_SHARE * usable) {
-      return {
-        class: "window-limited",
-        evidence: `${held}, and the receiver's window allows ${formatBytes(window)}.`,
-      };
-    }
-  }
-  // Congestion control would have overshot its mean by far, if only while repairing a loss.
-  const rounds = activeSeconds(state) / rttSeconds;
-  if (state.maxFlightBytes === 0 || meanFlight < STEADY_WINDOW_SHARE * state.maxFlightBytes || rounds < 30)
-    return null;
-  if (episodes([...signals.localSeconds, ...signals.remoteSeconds], rttSeconds) > rounds / 10) return null;
-  return null;
 }
 
 function bySignals({ signals, rttSeconds, ownQueueSeconds, metCongestion, state }: LongFlow): Verdict {
@@ -105,11 +57,18 @@ function bySignals({ signals, rttSeconds, ownQueueSeconds, metCongestion, state 
       evidence: `${signal} ${formatCountOf(remote, "time")}, and nothing ties that to this link.`,
     };
   }
-  if (remote > local && (remote > 1 || !metCongestion)) {
+  if (remote > (ownQueueSeconds > 0 ? local / 2 : local) && (remote > 1 || !metCongestion)) {
     return { class: "rbp", evidence: `${counts}${ownQueueSeconds > 0 ? `; ${ownQueue}` : ""}.` };
   }
   if (local > 0) return { class: "lbp", evidence: `${counts}.` };
   if (ownQueueSeconds > 0) return { class: "rbp", evidence: `Lost nothing here, and ${ownQueue}.` };
+  const rounds = state.activeSeconds / rttSeconds;
+  if (state.traits & Trait.OPENED && rounds <= Math.log2(state.segments)) {
+    return {
+      class: "app-limited",
+      evidence: `Sent all its ${formatCountOf(state.segments, "segment")} within slow start, and lost nothing here.`,
+    };
+  }
   if (metCongestion) {
     return {
       class: "lbp",
@@ -125,12 +84,18 @@ function bySignals({ signals, rttSeconds, ownQueueSeconds, metCongestion, state 
 }
 
 export function classifyTcp(flow: LongFlow): Verdict {
-  return byPauses(flow) ?? byWindow(flow) ?? bySignals(flow);
+  const { state, signals, rttSeconds } = flow;
+  const reductions = episodes([...signals.localSeconds, ...signals.remoteSeconds], rttSeconds);
+  const paused = byPauses(flow);
+  const filled = filledWindow(state, rttSeconds, reductions);
+  const evidence =
+    filled ?? (paused || flow.ownQueueSeconds > 0 ? null : steadyWindow(state, rttSeconds, reductions));
+  return evidence ? { class: "window-limited", evidence } : (paused ?? bySignals(flow));
 }
 
 /** QUIC hides its losses and its window, so only its pauses and the link's state can speak. */
 export function classifyQuic({ state, signals, metCongestion }: LongFlow): Verdict {
-  const share = Math.min(1, state.silentSeconds / activeSeconds(state));
+  const share = Math.min(1, state.silentSeconds / state.activeSeconds);
   if (share >= PAUSED_SHARE) {
     return {
       class: "app-limited",

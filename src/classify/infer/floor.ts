@@ -6,7 +6,7 @@ import type { DelayCurve } from "./delay-curve.js";
 import type { Scene } from "./scene.js";
 import { countUpTo } from "./search.js";
 
-const WINDOW_FRAMES = 48;
+const WINDOW_FRAMES = 32;
 /** A link that sends less than this share of its capacity over a window was idle in it. */
 const IDLE_BELOW = 0.85;
 
@@ -15,11 +15,12 @@ export function queueDrains(scene: Scene, tap: Tap, wire: Wire, curve: DelayCurv
   const { load } = scene;
   const losses = tap === "ingress" ? scene.signalTimes(Signal.LOST_AFTER_TAP) : [];
   const frame = frameSeconds(scene, wire);
-  const low = quantile(curve.delaySeconds, 0.99) / 10;
-  const seconds = Math.max(WINDOW_FRAMES * frame, 20 * scene.clockStepSeconds, 0.02);
-  return load.windows(seconds, 1).some(([from, to]) => {
+  const low = Math.max(quantile(curve.delaySeconds, 0.99) / 5, 4 * frame);
+  const seconds = Math.max(WINDOW_FRAMES * frame, 20 * scene.clockStepSeconds, 0.015);
+  const windows = [1, 1.5, 4].flatMap((factor) => load.windows(factor * seconds, 1));
+  return windows.some(([from, to]) => {
     const [start, end] = [load.timeSeconds[from], load.timeSeconds[to]];
-    if (Math.min(curve.at(start), curve.at(end)) > low) return false;
+    if (Math.max(curve.at(start), curve.at(end)) > low) return false;
     const lost = countUpTo(losses, end) - countUpTo(losses, start);
     const work = load.bytesBetween(from, to, wire.overheadBytes) / wire.bytesPerSecond - lost * frame;
     const growth = tap === "ingress" ? curve.at(end) - curve.at(start) : 0;

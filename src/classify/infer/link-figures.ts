@@ -47,7 +47,8 @@ function delayFigures({
   queue,
 }: LinkStudy): Pick<Link, "meanQueueDelaySeconds" | "p99QueueDelaySeconds"> {
   const { load } = scene;
-  if (!queue.curve || load.cells === 0) return { meanQueueDelaySeconds: null, p99QueueDelaySeconds: null };
+  if (!queue.curve || queue.basis === "few round trips" || load.cells === 0)
+    return { meanQueueDelaySeconds: null, p99QueueDelaySeconds: null };
   const delays = queue.curve.atEach(load.timeSeconds);
   let total = 0;
   for (let cell = 0; cell < load.cells; cell++) total += delays[cell] * load.packetsBetween(cell - 1, cell);

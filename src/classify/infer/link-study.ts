@@ -5,9 +5,8 @@ import { findBuffer } from "./buffer.js";
 import { capacityOf, findServiceRate, frameOverheadOf } from "./capacity.js";
 import { inferQueue, type Queue } from "./queue.js";
 import { type Finding, given, type GivenLink, type Scene, unknown } from "./scene.js";
-import { findPlateau } from "./service-rate.js";
 import { sharedDelay } from "./shared-delay.js";
-import { findTap, sharedQueues } from "./tap.js";
+import { findTap, gatherClues } from "./tap.js";
 
 export interface LinkFindings {
   tap: Finding<Tap>;
@@ -41,7 +40,7 @@ function givenBuffer(
 }
 
 export function studyLink(scene: Scene, link: GivenLink): LinkStudy {
-  const clues = { plateau: findPlateau(scene), shared: sharedQueues(scene) };
+  const clues = gatherClues(scene);
   const shownTap = findTap(scene, clues, link.capacityBitsPerSecond);
   const tap = link.tap && !scene.hasBothSides ? given(link.tap, "--tap") : shownTap;
   const shared =

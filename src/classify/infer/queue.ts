@@ -11,6 +11,9 @@ import { HOST_JITTER_SECONDS, misfitSeconds, sharedDelay } from "./shared-delay.
 
 /** With this many samples of each half of the RTT, a shared queue would have shown. */
 const ENOUGH_SAMPLES = 50;
+/** With samples for fewer of the packets than this, they come from handshakes and losses, and miss the time between. */
+const SPARSE_SHARE = 0.04;
+const MANY_SAMPLES = 20_000;
 /** A replayed backlog is believed if the RTTs stray from it no more than this many times as far as from their own fit. */
 const REPLAY_MISFIT_FACTOR = 2;
 
@@ -18,7 +21,7 @@ const REPLAY_MISFIT_FACTOR = 2;
 export interface Setting {
   tap: Tap | null;
   wire: Wire | null;
-  /** The capacity was given, so it is exact enough to replay the backlog with. */
+  /** The capacity was given, so a replay of the backlog gets the benefit of the doubt. */
   wireIsGiven: boolean;
   /** The given buffer's drain time. */
   limitSeconds: number | null;
@@ -30,7 +33,7 @@ export interface Setting {
 export interface Queue {
   /** Null where the capture cannot show the delay. */
   curve: DelayCurve | null;
-  basis: "both sides" | "round trips" | "replay" | "none";
+  basis: "both sides" | "round trips" | "few round trips" | "replay" | "unchecked replay" | "none";
   /** The queue never drained, so the delay that always stood in it is an estimate. */
   assumedFloorSeconds: number | null;
   /** Its drops and marks; null where they cannot be told from those elsewhere. */
@@ -86,7 +89,8 @@ function fitDelay(
   if (!ceiling || scene.upstreamDelays.count === 0) return { curve: shared, isAnchored: false };
   const delays = sharedDelay(scene.upstreamDelays, ceiling).atEach(ceiling.timeSeconds);
   const held = delays.map((delay, cell) => Math.min(delay, ceiling.delaySeconds[cell]));
-  return { curve: new DelayCurve(ceiling.timeSeconds, held), isAnchored: true };
+  const isAnchored = ceiling.atEach(scene.upstreamDelays.timeSeconds).includes(0);
+  return { curve: new DelayCurve(ceiling.timeSeconds, held), isAnchored };
 }
 
 /** The delay that stood in a queue which never drained: from the given buffer if that fits, or else the likely one. */
@@ -127,8 +131,8 @@ function replayedDelay(
   }
   const { curve } = replayBacklog(scene, wire, limit ?? Infinity, fitted?.at(scene.load.fromSeconds));
   if (samples.count < ENOUGH_SAMPLES) return curve;
-  const allowed =
-    REPLAY_MISFIT_FACTOR * misfitSeconds(samples, fitted ?? NO_DELAY) + frame + HOST_JITTER_SECONDS;
+  const slack = setting.wireIsGiven ? frame + HOST_JITTER_SECONDS : 0;
+  const allowed = REPLAY_MISFIT_FACTOR * misfitSeconds(samples, fitted ?? NO_DELAY) + slack;
   return misfitSeconds(samples, curve) <= allowed ? curve : null;
 }
 
@@ -163,16 +167,21 @@ export function inferQueue(scene: Scene, setting: Setting): Queue {
 
   const fit = fitDelay(scene, tap, setting);
   let { curve } = fit;
-  let basis: Queue["basis"] = curve ? "round trips" : "none";
+  const isSparse = scene.queuedDelays(tap).count < Math.min(scene.load.packets * SPARSE_SHARE, MANY_SAMPLES);
+  let basis: Queue["basis"] = !curve ? "none" : isSparse ? "few round trips" : "round trips";
   let assumedFloorSeconds: number | null = null;
-  if (curve && wire && !fit.isAnchored && !queueDrains(scene, tap, wire, curve)) {
+  if (curve && wire && !fit.isAnchored && (isSparse || !queueDrains(scene, tap, wire, curve))) {
     const standing = standingDelay(scene, tap, setting, curve);
     curve = curve.raisedBy(standing.seconds);
     if (standing.isAssumed) assumedFloorSeconds = standing.seconds;
   }
-  if (tap === "ingress" && wire && (setting.wireIsGiven || !curve)) {
+  if (tap === "ingress" && wire) {
     const replayed = replayedDelay(scene, setting, wire, curve);
-    if (replayed) [curve, basis] = [replayed, "replay"];
+    if (replayed)
+      [curve, basis] = [
+        replayed,
+        scene.receiverHalves.count < ENOUGH_SAMPLES ? "unchecked replay" : "replay",
+      ];
   }
   const roundTrips = new RoundTrips(scene, tap, curve ?? NO_DELAY, wire ? frameSeconds(scene, wire) : 0);
   const local = scene.tcpBytes > 0 ? locate(scene, tap, setting, curve ?? NO_DELAY, roundTrips) : null;

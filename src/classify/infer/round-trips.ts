@@ -1,6 +1,6 @@
-import { mean, median } from "../../units/statistics.js";
+import { clamp, mean } from "../../units/statistics.js";
 import type { Tap } from "../measurement.js";
-import type { FlowTotals } from "../track/flow-state.js";
+import { type FlowTotals, Trait } from "../track/flow-state.js";
 import type { DelayCurve } from "./delay-curve.js";
 import type { DelaySamples } from "./delay-samples.js";
 import type { Scene } from "./scene.js";
@@ -35,21 +35,28 @@ class Half {
     this.noiseSeconds = samples.typical(this.spreads);
   }
 
+  lessQueue(delaySeconds: number, atSeconds: number): number {
+    return Math.max(0, delaySeconds - (this.queue?.at(atSeconds) ?? 0));
+  }
+
   /** `leastSeconds` is the flow's least sample, which the thinned log may lack. */
   base(flowId: number, leastSeconds: number, atSeconds: number): number {
     if (!this.queue || leastSeconds === Infinity) return leastSeconds;
-    const least = leastSeconds - this.queue.at(atSeconds);
+    const least = this.lessQueue(leastSeconds, atSeconds);
     const member = this.samples.memberOfFlow.get(flowId);
-    if (member === undefined) return Math.max(0, least);
-    // The curve errs both ways, so the lowest cluster of samples is a better base than the lowest one.
-    const own = this.samples.members[member].map((sample) => this.rest[sample]);
+    if (member === undefined) return least;
+    // The curve errs both ways, so a steady flow's lower quartile is a better base than its lowest sample.
     const isSteady = this.spreads[member] <= OWN_QUEUE_FACTOR * this.noiseSeconds + HOST_JITTER_SECONDS;
-    const low = isSteady
-      ? this.samples.quantileOf(member, this.rest, 0.25)
+    const base = isSteady
+      ? this.samples.quantileOf(member, this.rest, 0.25) - this.frameSeconds
       : Math.min(least, this.samples.quantileOf(member, this.rest, 0.02));
-    const cluster = own.filter((value) => value <= low + 2 * this.noiseSeconds);
-    const base = cluster.length > 0 && isSteady ? median(cluster) - this.frameSeconds : low;
-    return Math.max(0, Math.min(base, leastSeconds));
+    return clamp(base, 0, leastSeconds);
+  }
+
+  lowQuartile(flowId: number): number | null {
+    const member = this.samples.memberOfFlow.get(flowId);
+    const low = member === undefined ? 0 : this.samples.quantileOf(member, this.rest, 0.25);
+    return low > 0 ? low : null;
   }
 
   mean(flowId: number): number | null {
@@ -72,6 +79,7 @@ export class RoundTrips {
   private readonly sender: Half;
   private readonly receiver: Half;
   private readonly upstream: Half;
+  private readonly repairs: Half;
 
   constructor(
     scene: Scene,
@@ -81,6 +89,7 @@ export class RoundTrips {
   ) {
     this.sender = new Half(scene.senderHalves, tap === "egress" ? queue : null, frameSeconds);
     this.receiver = new Half(scene.receiverHalves, tap === "ingress" ? queue : null, frameSeconds);
+    this.repairs = new Half(scene.repairs, queue, 0);
     const isOneWay = scene.upstreamDelays !== scene.senderHalves;
     this.upstream = isOneWay
       ? new Half(scene.upstreamDelays, tap === "egress" ? queue : null, 0)
@@ -102,7 +111,8 @@ export class RoundTrips {
       return { baseSeconds: halves, senderSideSeconds, meanSeconds };
     }
     const { wholeRttSeconds, wholeRttAtSeconds } = flow;
-    if (wholeRttSeconds === Infinity) return { baseSeconds: null, senderSideSeconds, meanSeconds: null };
+    if (wholeRttSeconds === Infinity)
+      return { baseSeconds: this.repairs.lowQuartile(flowId), senderSideSeconds, meanSeconds: null };
     const queued = this.queue.at(
       this.tap === "egress" ? wholeRttAtSeconds : wholeRttAtSeconds - wholeRttSeconds,
     );
@@ -121,7 +131,11 @@ export class RoundTrips {
   }
 
   private senderBase(flowId: number, flow: FlowTotals): number {
-    return this.sender.base(flowId, flow.senderHalfSeconds, flow.senderHalfAtSeconds);
+    const { traits, senderHalfSeconds, senderHalfAtSeconds } = flow;
+    if (!(traits & Trait.TIMED_BY_LOSSES))
+      return this.sender.base(flowId, senderHalfSeconds, senderHalfAtSeconds);
+    if (senderHalfSeconds === Infinity) return this.sender.lowQuartile(flowId) ?? Infinity;
+    return this.sender.lessQueue(senderHalfSeconds, senderHalfAtSeconds);
   }
 
   private receiverBase(flowId: number, flow: FlowTotals): number {

@@ -5,19 +5,12 @@ import type { FlowDetail } from "../observation.js";
 import type { FlowKey } from "../track/connection-index.js";
 import { isQuic } from "../track/datagrams.js";
 import { type FlowState, FlowTotals, LONG_FLOW_SEGMENTS, Trait } from "../track/flow-state.js";
-import {
-  ACKS_ONLY,
-  classifyQuic,
-  classifyTcp,
-  NON_TCP,
-  receiveWindowOf,
-  SHORT,
-  type Verdict,
-} from "./classes.js";
+import { ACKS_ONLY, classifyQuic, classifyTcp, NON_TCP, SHORT, type Verdict } from "./classes.js";
 import { type FlowSignals, NO_SIGNALS, signalsByFlow } from "./flow-signals.js";
 import type { LinkStudy } from "./link-study.js";
 import type { RoundTrip } from "./round-trips.js";
 import { countUpTo } from "./search.js";
+import { receiveWindowOf } from "./window-limit.js";
 
 const PROTOCOL_NAMES = new Map([
   [1, "icmp"],
@@ -130,7 +123,6 @@ export class Rows {
     const flow = {
       state,
       signals: this.signals.get(id) ?? NO_SIGNALS,
-      roundTrip,
       rttSeconds:
         roundTrip.meanSeconds ||
         (roundTrip.baseSeconds ? roundTrip.baseSeconds + queuedSeconds : this.usualRttSeconds),

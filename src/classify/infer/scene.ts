@@ -53,6 +53,7 @@ export class Scene {
   readonly flowIds: number[] = [];
   readonly senderHalves: DelaySamples;
   readonly receiverHalves: DelaySamples;
+  readonly repairs: DelaySamples;
   /** The samples that hold the queue if the tap is after it. */
   readonly upstreamDelays: DelaySamples;
   /** The signals of the stretch that still stand, as indexes into the log. */
@@ -76,6 +77,7 @@ export class Scene {
     this.load = new Load(direction.load, opposite.load);
     this.senderHalves = new DelaySamples(direction.senderHalves, this.load);
     this.receiverHalves = new DelaySamples(direction.receiverHalves, this.load);
+    this.repairs = new DelaySamples(direction.repairs, this.load);
     this.upstreamDelays =
       direction.oneWayDelays.flowId.length > direction.senderHalves.flowId.length
         ? new DelaySamples(direction.oneWayDelays, this.load)

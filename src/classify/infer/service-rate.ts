@@ -12,6 +12,8 @@ const PLATEAU_SCALES = [
   { seconds: 0.1, width: 0.02 },
 ];
 const MIN_PLATEAU_SHARE = 0.15;
+/** Without a queue to show for it, a plateau must hold this long: shorter ones are bursts at a port's rate. */
+export const SATURATED_SHARE = 0.5;
 /** A plateau is a ceiling if at most this share as many windows lie above it as on it. */
 const MAX_SHARE_ABOVE = 0.03;
 /** The largest overhead of a frame that is worth telling apart: Ethernet's, seen from the IP header. */
@@ -123,11 +125,11 @@ export function rateBetweenLosses(scene: Scene): ServiceRate | null {
   const windows: Window[] = [];
   for (let from = -1, index = 0; index < losses.length; index++) {
     const to = load.cellAt(losses[index]);
-    if (from >= 0 && load.timeSeconds[to] - load.timeSeconds[from] < 0.25) continue;
+    if (from >= 0 && load.timeSeconds[to] - load.timeSeconds[from] < 1) continue;
     if (from >= 0) windows.push(admitted(scene, losses, from, to));
     from = to;
   }
-  const rate = commonRate(windows, BUSY_CLUSTER_WIDTH / 2, 0);
+  const rate = commonRate(windows, BUSY_CLUSTER_WIDTH, 0);
   return rate.windows >= MIN_WINDOWS && rate.share >= 0.5 ? rate : null;
 }
 

@@ -3,8 +3,16 @@ import type { Tap } from "../measurement.js";
 import { Signal } from "../track/signal-log.js";
 import { frameSeconds, replayBacklog } from "./backlog.js";
 import type { Agreement } from "./delay-samples.js";
+import { rateExplainingDelays } from "./rate-fit.js";
 import { type Finding, inferred, measured, type Scene, unknown } from "./scene.js";
-import { bitsPerSecond, type Plateau, rateBetweenLosses } from "./service-rate.js";
+import {
+  bitsPerSecond,
+  findPlateau,
+  type Plateau,
+  type ServiceRate,
+  rateBetweenLosses,
+  SATURATED_SHARE,
+} from "./service-rate.js";
 
 /** Flows share a queue if their delays agree this far, and by more than a frame or two takes. */
 const MIN_AGREEMENT = 0.6;
@@ -20,16 +28,24 @@ export interface TapClues {
   plateau: Plateau | null;
   /** How the delays before and after the tap move together; null where they show no shared queue. */
   shared: Record<Tap, Agreement | null>;
+  /** The rate of a queue after the tap that would explain the RTTs. Costly, so worked out on demand. */
+  explainingRate(): ServiceRate | null;
 }
 
-export function sharedQueues(scene: Scene): TapClues["shared"] {
+export function gatherClues(scene: Scene): TapClues {
   const { load } = scene;
   const leastSeconds = (MIN_SHARED_FRAMES * scene.frameBytes * load.seconds) / load.bytes;
   const judge = (tap: Tap): Agreement | null => {
     const agreement = scene.queuedDelays(tap).agreement();
     return agreement.share >= MIN_AGREEMENT && agreement.seconds > leastSeconds ? agreement : null;
   };
-  return { ingress: judge("ingress"), egress: judge("egress") };
+  let explaining: ServiceRate | null | undefined;
+  return {
+    plateau: findPlateau(scene),
+    shared: { ingress: judge("ingress"), egress: judge("egress") },
+    explainingRate: () =>
+      explaining === undefined ? (explaining = rateExplainingDelays(scene)) : explaining,
+  };
 }
 
 function byDelay({ shared }: TapClues): Finding<Tap> | null {
@@ -71,6 +87,13 @@ function byBursts(scene: Scene, capacityBitsPerSecond?: number): Finding<Tap> | 
   return inferred<Tap>("egress", "medium", "No burst passes the tap faster than the link can send it.");
 }
 
+function byReplay(clues: TapClues): Finding<Tap> | null {
+  return (
+    clues.explainingRate() &&
+    inferred<Tap>("ingress", "medium", "The delay after the tap follows the bursts that pass it.")
+  );
+}
+
 function byLosses(scene: Scene): Finding<Tap> | null {
   const after = scene.signalTimes(Signal.LOST_AFTER_TAP).length;
   if (after <= scene.signalTimes(Signal.LOST_BEFORE_TAP).length || !rateBetweenLosses(scene)) return null;
@@ -85,10 +108,13 @@ export function findTap(scene: Scene, clues: TapClues, capacityBitsPerSecond?: n
   if (scene.hasBothSides) {
     return measured<Tap>("ingress", "Both sides of the queue were captured; times are those of arrival.");
   }
+  const isSaturatedOutput = clues.plateau?.isSharp && clues.plateau.share >= SATURATED_SHARE;
   return (
+    (isSaturatedOutput ? byPlateau(clues, capacityBitsPerSecond) : null) ??
     byDelay(clues) ??
     byPlateau(clues, capacityBitsPerSecond) ??
     byBursts(scene, capacityBitsPerSecond) ??
+    byReplay(clues) ??
     byLosses(scene) ??
     unknown("The flows share no queue on either side of the tap. Say where it is with --tap.")
   );

@@ -41,7 +41,7 @@ export function buildTimeline(
   const peaks = zeros();
   const cells = zeros();
   const delaySums = zeros();
-  const delays = queue.curve?.atEach(load.timeSeconds);
+  const delays = queue.basis === "few round trips" ? undefined : queue.curve?.atEach(load.timeSeconds);
   for (let cell = 0; cell < load.cells; cell++) {
     const step = stepOf(load.timeSeconds[cell]);
     const flowId = load.flowId[cell];

@@ -5,7 +5,6 @@ import type { Oddities } from "../track/direction.js";
 import { Trait } from "../track/flow-state.js";
 import { LONG_IDLE_SECONDS } from "../track/load-series.js";
 import { dropsEarly } from "./buffer.js";
-import { windowScaleOf } from "./classes.js";
 import type { LinkStudy } from "./link-study.js";
 
 const FEW_PACKETS = 1000;
@@ -189,7 +188,7 @@ function ofFlows({ scene }: LinkStudy, flows: Flow[]): Candidate[] {
     if (flow.class === "short" || flow.class === "non-tcp") return;
     const state = scene.flows.stateOf(scene.flowIds[row])!;
     if (flow.protocol === "quic") quic++;
-    else if (state.traits & Trait.ACKNOWLEDGED && windowScaleOf(state) === null) unscaled++;
+    else if (state.traits & Trait.ACKNOWLEDGED && state.windowScale === null) unscaled++;
     if (flow.baseRttSeconds === null) untimed++;
   });
   const long = (count: number): string => formatCountOf(count, "long flow");

@@ -39,6 +39,8 @@ export class Direction {
   readonly receiverHalves = new DelayLog();
   /** From the sender's timestamp to the tap, plus a constant for each flow. Only where no ACKs were captured. */
   readonly oneWayDelays = new DelayLog();
+  /** From a loss to its repair, which takes an RTT or more. Only where no ACKs were captured. */
+  readonly repairs = new DelayLog();
   readonly passages = new Passages();
   readonly oddities = new Oddities();
 

@@ -4,6 +4,11 @@ import { Scoreboard } from "./scoreboard.js";
 /** A short flow sends fewer segments than this in all. */
 export const LONG_FLOW_SEGMENTS = 90;
 
+/** RFC 7323 §2.3. */
+const MAX_WINDOW_SCALE = 14;
+/** A sender that batches its segments leaves this share of a large window unused. */
+const WINDOW_SLACK = 0.08;
+
 export const Trait = {
   TCP: 1,
   OPENED: 2,
@@ -11,10 +16,11 @@ export const Trait = {
   USES_ECN: 8,
   /** The opposite direction acknowledged something. */
   ACKNOWLEDGED: 16,
-  HAS_TIMESTAMPS: 32,
-  QUIC_HANDSHAKE: 64,
+  QUIC_HANDSHAKE: 32,
   /** A datagram that QUIC would not have sent. */
-  NOT_QUIC: 128,
+  NOT_QUIC: 64,
+  /** Its sender half was timed from duplicate ACKs, which errs both ways. */
+  TIMED_BY_LOSSES: 128,
 } as const;
 
 /** The figures of one direction of a connection that last until the end of the capture. */
@@ -38,7 +44,7 @@ export class FlowTotals {
   senderHalfAtSeconds = 0;
   receiverHalfSeconds = Infinity;
   receiverHalfAtSeconds = 0;
-  /** The least time to repair a loss or answer a handshake, where no ACKs were captured. */
+  /** The handshake as one direction shows it, where the other was not captured. */
   wholeRttSeconds = Infinity;
   wholeRttAtSeconds = 0;
   /** The sequence number of its SYN. */
@@ -55,8 +61,16 @@ export class FlowState extends FlowTotals {
   sent = -1;
   acknowledged = 0;
   readonly board = new Scoreboard();
-  openHoles = 0;
-  repairingSinceSeconds = 0;
+  /** The highest position that a SACK block has reached. */
+  sacked = 0;
+  /** The end of the highest hole repaired, and when that was. */
+  highestRepaired = 0;
+  lastRepairSeconds = 0;
+  /** What had been sent at the last retransmission: a recovery lasts until that is acknowledged. */
+  recoveryEnd = 0;
+  /** The latest sample of each half of the RTT. */
+  recentSenderHalfSeconds = Infinity;
+  recentReceiverHalfSeconds = 0;
   firstDataSeconds = 0;
   lastDataSeconds = 0;
   lastPayloadBytes = 0;
@@ -64,7 +78,13 @@ export class FlowState extends FlowTotals {
   /** Time spent after a segment that was not full, and in other long silences with nothing in flight. */
   pausedSeconds = 0;
   silentSeconds = 0;
+  /** The most that was in flight past the tap. */
   maxFlightBytes = 0;
+  /** Samples of what the sender had in flight: all, and those that filled the receiver's window. */
+  flights = 0;
+  flightsAtWindow = 0;
+  flightSumBytes = 0;
+  flightSquares = 0;
 
   /** The receiver's window before scaling: the last, the largest, and the sum over `acks`. */
   window = -1;
@@ -77,17 +97,15 @@ export class FlowState extends FlowTotals {
   offeredScale = -2;
   offeredSegmentBytes = -1;
 
-  lastIpId = 0;
-  /** Rises while the IP identification counts this flow's packets, and falls when it does not. */
-  ipIdTrust = 0;
-  wasOvertaken = false;
   lastTimestamp = 0;
   firstTimestamp = 0;
 
-  /** Pairs of an ACK's timestamp and its time, waiting for their echo. */
+  /** ACKs that wait for the echo of their timestamp; see timestamps.ts. */
   probes: number[] | null = null;
   probeCount = 0;
   awaitedEcho = 0;
+  lastEcho = 0;
+  echoedAcknowledged = -1;
   lastAckTimestamp = 0;
   nextProbeSeconds = 0;
   duplicateAckSeconds = NaN;
@@ -113,7 +131,25 @@ export class FlowState extends FlowTotals {
     return Math.min(this.senderHalfSeconds + this.receiverHalfSeconds, this.wholeRttSeconds);
   }
 
+  /** From its first payload to its last. */
+  get activeSeconds(): number {
+    return Math.max(this.lastDataSeconds - this.firstDataSeconds, 1e-6);
+  }
+
+  /** With the queueing of the moment. */
+  get recentRttSeconds(): number {
+    return this.recentSenderHalfSeconds + this.recentReceiverHalfSeconds;
+  }
+
+  /** The shift of the receiver's window; null where the handshake was not captured whole. */
+  get windowScale(): number | null {
+    const offered = this.reverse.offeredScale;
+    if (this.offeredScale === -1 || offered === -1) return 0;
+    return offered < 0 ? null : Math.min(MAX_WINDOW_SCALE, offered);
+  }
+
   addSenderHalf(timeSeconds: number, delaySeconds: number): void {
+    this.recentSenderHalfSeconds = delaySeconds;
     this.direction.senderHalves.add(timeSeconds, delaySeconds, this.id);
     if (delaySeconds >= this.senderHalfSeconds) return;
     this.senderHalfSeconds = delaySeconds;
@@ -123,6 +159,7 @@ export class FlowState extends FlowTotals {
   /** The time to an answer is also the opposite direction's sender half. */
   addAnswer(sentSeconds: number, answeredSeconds: number): void {
     const delaySeconds = answeredSeconds - sentSeconds;
+    this.recentReceiverHalfSeconds = delaySeconds;
     this.direction.receiverHalves.add(sentSeconds, delaySeconds, this.id);
     if (this.segments <= this.reverse.segments + 1) this.reverse.addSenderHalf(answeredSeconds, delaySeconds);
     if (delaySeconds >= this.receiverHalfSeconds) return;
@@ -130,10 +167,15 @@ export class FlowState extends FlowTotals {
     this.receiverHalfAtSeconds = sentSeconds;
   }
 
-  addWholeRtt(timeSeconds: number, delaySeconds: number): void {
-    if (delaySeconds >= this.wholeRttSeconds) return;
-    this.wholeRttSeconds = delaySeconds;
-    this.wholeRttAtSeconds = timeSeconds;
+  addFlight(flightBytes: number): void {
+    if (flightBytes <= 0 || this.window <= 0) return;
+    // Where the scale is unknown, the least that would allow this flight is tried.
+    const scale = this.windowScale ?? 32 - Math.clz32(Math.ceil(flightBytes / this.window) - 1);
+    const room = this.window * 2 ** scale - flightBytes;
+    if (room < Math.max(this.segmentBytes, flightBytes * WINDOW_SLACK)) this.flightsAtWindow++;
+    this.flights++;
+    this.flightSumBytes += flightBytes;
+    this.flightSquares += flightBytes * flightBytes;
   }
 
   /** Counts a packet of new payload, with the pause and the burst that it ends or continues. */

@@ -1,5 +1,6 @@
 import { type Packet, TcpFlag } from "../../pcap/packet.js";
 import { type FlowState, Trait } from "./flow-state.js";
+import { acknowledgeHole } from "./holes.js";
 import { withdrawResends } from "./resends.js";
 import { Segment } from "./scoreboard.js";
 import { Signal } from "./signal-log.js";
@@ -20,7 +21,8 @@ export function trackReceiver(flow: FlowState, packet: Packet): void {
   } else if (Number.isNaN(flow.duplicateAckSeconds) && packet.payloadBytes === 0 && position < flow.sent) {
     flow.duplicateAckSeconds = timeSeconds;
   }
-  if (packet.sackCount > 0) readDuplicateSack(flow, packet, position);
+  if (flow.traits & Trait.CLOSED && position === flow.sent) flow.board.restartAt(position);
+  if (packet.sackCount > 0) readSack(flow, packet, position);
   // The window of a SYN is never scaled (RFC 7323 §2.2), and its ECE bit only negotiates.
   if (tcpFlags & TcpFlag.SYN) return;
 
@@ -44,31 +46,39 @@ function acknowledge(flow: FlowState, position: number, timeSeconds: number): vo
     if (state === Segment.SEEN_ONCE) continue;
     isAmbiguous = true;
     if (state === Segment.HOLE) {
-      flow.openHoles--;
-      flow.segments++;
-      flow.direction.oddities.missedByCapture++;
+      acknowledgeHole(flow, board.first);
     } else if (flow.resends !== null && timeSeconds - sentSeconds < TOO_SOON_SHARE * leastAnswer(flow)) {
       withdrawResends(flow, board.startOf(board.first), board.endOf(board.first));
     }
   }
   if (!(sentSeconds <= timeSeconds)) return;
   flow.ackedSentSeconds = sentSeconds;
-  if (!isAmbiguous) flow.addAnswer(sentSeconds, timeSeconds);
-  if (flow.traits & Trait.CLOSED && position === flow.sent) board.restartAt(position);
+  if (!isAmbiguous && position > flow.sacked) flow.addAnswer(sentSeconds, timeSeconds);
 }
 
 function leastAnswer(flow: FlowState): number {
   return flow.receiverHalfSeconds === Infinity ? 0 : flow.receiverHalfSeconds;
 }
 
-/** A first block below the ACK, or inside the second block, reports data received twice (RFC 2883 §4). */
-function readDuplicateSack(flow: FlowState, packet: Packet, acknowledged: number): void {
+/**
+ * The first block reports the segment that caused the ACK (RFC 2018 §4), which times the receiver during a recovery.
+ * Below the ACK, or inside the second block, it reports data received twice (RFC 2883 §4).
+ */
+function readSack(flow: FlowState, packet: Packet, acknowledged: number): void {
   const edges = packet.sackEdges;
   const start = flow.positionOf(edges[0]);
   const end = flow.positionOf(edges[1]);
   const isInSecond =
     packet.sackCount > 1 && start >= flow.positionOf(edges[2]) && end <= flow.positionOf(edges[3]);
-  if (end <= acknowledged || isInSecond) withdrawResends(flow, start, end);
+  if (end <= acknowledged || isInSecond) {
+    withdrawResends(flow, start, end);
+  } else if (end > flow.sacked && end <= flow.sent) {
+    const { board } = flow;
+    const segment = board.firstFrom(end) - 1;
+    flow.sacked = end;
+    if (segment < board.first || board.stateOf(segment) !== Segment.SEEN_ONCE) return;
+    flow.addAnswer(board.timeOf(segment), packet.timeSeconds);
+  }
 }
 
 /** A receiver echoes a mark until the sender answers it (RFC 3168 §6.1.3), so each run of echoes is one signal. */

@@ -1,6 +1,11 @@
 import type { Packet } from "../../pcap/packet.js";
 import type { FlowState } from "./flow-state.js";
 
+const STAMP = 0;
+const TIME = 1;
+const ACKNOWLEDGED = 2;
+const FIELDS = 3;
+
 const PROBE_SPACING_SECONDS = 0.001;
 /** Probes are spaced by this share of the oldest one's age, which keeps a long RTT from piling them up. */
 const PROBE_SPACING_SHARE = 1 / 16;
@@ -12,30 +17,47 @@ const MAX_CLOCK_OFFSET_SECONDS = 2;
 /** Remembers the first ACK with a new timestamp: the data that it releases will echo it (RFC 7323 §4.3). */
 export function startProbe(flow: FlowState, ack: Packet): void {
   const { timestampValue, timeSeconds } = ack;
-  if (timestampValue === flow.lastAckTimestamp) return;
+  const at = FIELDS * flow.probeCount;
+  if (timestampValue === flow.lastAckTimestamp) {
+    const { probes } = flow;
+    if (at > 0 && probes![at - FIELDS + STAMP] === timestampValue)
+      probes![at - FIELDS + ACKNOWLEDGED] = flow.acknowledged;
+    return;
+  }
   flow.lastAckTimestamp = timestampValue;
-  if (flow.probeCount > 0 && (timeSeconds < flow.nextProbeSeconds || flow.probeCount === MAX_PROBES)) return;
+  if (at > 0 && (timeSeconds < flow.nextProbeSeconds || flow.probeCount === MAX_PROBES)) return;
   const probes = (flow.probes ??= []);
-  if (flow.probeCount === 0) flow.awaitedEcho = timestampValue;
-  probes[2 * flow.probeCount] = timestampValue;
-  probes[2 * flow.probeCount++ + 1] = timeSeconds;
+  if (flow.probeCount++ === 0) flow.awaitedEcho = timestampValue;
+  probes[at + STAMP] = timestampValue;
+  probes[at + TIME] = timeSeconds;
+  probes[at + ACKNOWLEDGED] = flow.acknowledged;
   const spacingSeconds = PROBE_SPACING_SECONDS * flow.direction.senderHalves.thinning ** 2;
   flow.nextProbeSeconds =
-    timeSeconds + Math.max(spacingSeconds, (timeSeconds - probes[1]) * PROBE_SPACING_SHARE);
+    timeSeconds + Math.max(spacingSeconds, (timeSeconds - probes[TIME]) * PROBE_SPACING_SHARE);
 }
 
+/**
+ * The first data that echoes a probe times the sender's half of the RTT. The last shows what the sender had in flight
+ * once it had used that ACK. Call it before the packet's own data is counted as sent.
+ */
 export function readEcho(flow: FlowState, data: Packet): void {
   const { timestampEcho, timeSeconds } = data;
-  if (((timestampEcho - flow.awaitedEcho) | 0) < 0) return;
+  if (timestampEcho === flow.lastEcho) return;
+  flow.lastEcho = timestampEcho;
+  if (flow.echoedAcknowledged >= 0) flow.addFlight(flow.sent - flow.echoedAcknowledged);
+  flow.echoedAcknowledged = -1;
+  if (flow.probeCount === 0 || ((timestampEcho - flow.awaitedEcho) | 0) < 0) return;
+
   const probes = flow.probes!;
-  const end = 2 * flow.probeCount;
+  const end = FIELDS * flow.probeCount;
   let at = 0;
-  for (; at < end && ((timestampEcho - probes[at]) | 0) >= 0; at += 2) {
-    if (timestampEcho === probes[at])
-      flow.addSenderHalf(timeSeconds, Math.max(0, timeSeconds - probes[at + 1]));
+  for (; at < end && ((timestampEcho - probes[at + STAMP]) | 0) >= 0; at += FIELDS) {
+    if (timestampEcho !== probes[at + STAMP]) continue;
+    flow.addSenderHalf(timeSeconds, Math.max(0, timeSeconds - probes[at + TIME]));
+    flow.echoedAcknowledged = probes[at + ACKNOWLEDGED];
   }
-  flow.probeCount -= at / 2;
-  if (at < end) flow.awaitedEcho = probes[at] | 0;
+  flow.probeCount = ((end - at) / FIELDS) | 0;
+  if (at < end) flow.awaitedEcho = probes[at + STAMP] | 0;
   for (let to = 0; at < end;) probes[to++] = probes[at++];
 }
 

@@ -4,6 +4,7 @@ import { trackDatagram } from "./datagrams.js";
 import type { Direction } from "./direction.js";
 import { type FlowState, Trait } from "./flow-state.js";
 import { FlowTable } from "./flow-table.js";
+import { logFreshHoles } from "./holes.js";
 import { SMALL_PAYLOAD_BYTES, splitGiant, wireSegmentBytes } from "./offload.js";
 import { trackReceiver } from "./tcp-receiver.js";
 import { trackSender } from "./tcp-sender.js";
@@ -38,7 +39,14 @@ export class Tracker implements PacketSink {
   }
 
   finish(): void {
-    for (const direction of this.flows.directions) direction.load.finish();
+    const { flows } = this;
+    for (const direction of flows.directions) direction.load.finish();
+    for (let id = 0; id < flows.flowCount; id++) {
+      const flow = flows.stateOf(id);
+      // Where the capture misses packets, an open hole is as likely one of those.
+      if (flow && flow.direction.oddities.missedByCapture * 10 < flow.direction.signals.length)
+        logFreshHoles(flow, this.lastSeconds);
+    }
   }
 
   private trackLargeSegment(flow: FlowState, packet: Packet): void {

@@ -1,0 +1,69 @@
+import { formatBytes, formatShare } from "../../units/format.js";
+import type { FlowState } from "../track/flow-state.js";
+
+const MIN_FLIGHTS = 20;
+/** The share of ACKs after which the sender must have filled the receiver's window. */
+const FILLED_SHARE = 0.6;
+/** The share of a limit that a flow held by it keeps in flight on average. Repairing losses costs the rest. */
+const NEAR_LIMIT_SHARE = 0.6;
+/** Congestion control never holds a window this still, as a coefficient of variation. */
+const CONSTANT_VARIATION = 0.03;
+/** The mean window in segments is this over the root of the loss rate (Mathis, Semke, Mahdavi and Ott, eq. 3). */
+const MATHIS_CONSTANT = Math.sqrt(3 / 2);
+const BELOW_MATHIS_SHARE = 0.8;
+
+/** By Little's law. */
+function meanFlightBytes(state: FlowState, rttSeconds: number): number {
+  return (state.payloadBytes / state.activeSeconds) * rttSeconds;
+}
+
+/** Whether the flow keeps less in flight than its losses allow, and never much more than its mean. */
+function isHeldBack(state: FlowState, rttSeconds: number, reductions: number): boolean {
+  const meanBytes = meanFlightBytes(state, rttSeconds);
+  const allowedBytes = MATHIS_CONSTANT * Math.sqrt(state.segments / reductions) * state.segmentBytes;
+  return (
+    meanBytes < BELOW_MATHIS_SHARE * allowedBytes &&
+    meanBytes >= NEAR_LIMIT_SHARE * (state.maxFlightBytes - state.segmentBytes)
+  );
+}
+
+/** The most that the receiver lets be in flight. Without the scale, that shows only if the flight keeps reaching it. */
+export function receiveWindowOf(state: FlowState): number | null {
+  if (state.maxWindow === 0) return null;
+  if (state.windowScale !== null) return state.maxWindow * 2 ** state.windowScale;
+  if (state.flights < MIN_FLIGHTS || state.flightsAtWindow < FILLED_SHARE * state.flights) return null;
+  const scale = Math.round(Math.log2(state.flightSumBytes / state.flights / (state.windowSum / state.acks)));
+  return state.maxWindow * 2 ** Math.max(0, scale);
+}
+
+/** The evidence that the receiver's window holds the flow; null where it does not. */
+export function filledWindow(state: FlowState, rttSeconds: number, reductions: number): string | null {
+  const largest = receiveWindowOf(state);
+  if (largest === null) return null;
+  if (state.windowScale === null && !isHeldBack(state, rttSeconds, reductions)) return null;
+  const window = (largest * state.windowSum) / state.acks / state.maxWindow;
+  if (state.flights >= MIN_FLIGHTS && state.flightsAtWindow >= FILLED_SHARE * state.flights) {
+    const share = formatShare(state.flightsAtWindow / state.flights);
+    return `Fills the receiver's window of about ${formatBytes(window)} after ${share} of its ACKs.`;
+  }
+  const meanBytes = meanFlightBytes(state, rttSeconds);
+  const usableBytes = Math.max(1, Math.floor(window / state.segmentBytes)) * state.segmentBytes;
+  const share = state.flights < MIN_FLIGHTS ? NEAR_LIMIT_SHARE : 0.85;
+  if (meanBytes < share * usableBytes) return null;
+  return `Keeps about ${formatBytes(meanBytes)} in flight, and the receiver's window allows ${formatBytes(window)}.`;
+}
+
+/** The evidence that some other fixed window holds the flow: the sender's buffer, or one that the capture hides. */
+export function steadyWindow(state: FlowState, rttSeconds: number, reductions: number): string | null {
+  if (!isHeldBack(state, rttSeconds, reductions)) return null;
+  if (state.flights >= MIN_FLIGHTS) {
+    const meanBytes = state.flightSumBytes / state.flights;
+    const variance = state.flightSquares / state.flights - meanBytes ** 2;
+    if (variance > (CONSTANT_VARIATION * meanBytes) ** 2) return null;
+    return `Always has ${formatBytes(meanBytes)} in flight, less than the receiver allows: the sender's buffer holds it.`;
+  }
+  // Only a loss, which stalls the ACKs, shows the whole window at the tap.
+  if (reductions === 0) return null;
+  const meanBytes = formatBytes(meanFlightBytes(state, rttSeconds));
+  return `Keeps about ${meanBytes} in flight and never more than ${formatBytes(state.maxFlightBytes)}, though its losses would allow more.`;
+}
