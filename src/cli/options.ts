@@ -30,14 +30,17 @@ export interface ReplayFlags
 }
 
 export function measureOptions(flags: MeasureFlags): MeasureOptions {
-  const { from, to, direction = "busier" } = flags;
+  const { from, to, direction } = flags;
   if (to !== undefined && to <= (from ?? 0)) throw new UsageError("--to must be later than --from");
   return {
     capacityBitsPerSecond: flags.capacity,
     buffer: flags.buffer,
     tap: flags.tap,
     frameOverheadBytes: flags.frameOverhead,
-    direction: direction === "busier" || direction === "other" ? direction : { from: direction },
+    direction:
+      direction === undefined || direction === "busier" || direction === "other"
+        ? direction
+        : { from: direction },
     selection: {
       fromSeconds: from,
       toSeconds: to,
