@@ -36,3 +36,8 @@ export function comparedPolicies({ policies, recommendation }: Result, loop: Loo
     outcome: recommendation.outcome,
   });
 }
+
+/** Whether even the smallest buffer loses nothing, so that every size and policy has the same outcome. */
+export function isIdle({ recommendation }: Result): boolean {
+  return recommendation?.binding === "floor" && recommendation.outcome.lossRate === 0;
+}

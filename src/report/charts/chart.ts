@@ -32,8 +32,8 @@ export type Layer = Extract<TopLevelSpec, { layer: unknown }>["layer"][number];
 /** Each row names its own colour, so no text of a result ever becomes part of a spec's code. */
 export const OWN_COLOR = { field: "color", type: "nominal", scale: null } as const;
 
-/** Each row's `tip` holds the lines of its tooltip, already formatted. */
-export const OWN_TOOLTIP = { expr: "datum.tip" } as const;
+/** Each row's `tip` holds the lines of its tooltip. A pointer that picks the nearest mark has the row one level down. */
+export const OWN_TOOLTIP = { expr: "(datum.datum || datum).tip" } as const;
 
 /** Sets a label on the side of its point that has the room, by each row's `isOnLeft`. */
 export const TOWARD_MIDDLE = {

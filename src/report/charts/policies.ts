@@ -8,11 +8,12 @@ import { MILLISECONDS, PERCENT } from "./scales.js";
 
 export function policiesChart(result: Result): Chart | null {
   const policies = comparedPolicies(result, "closedLoop");
-  if (policies.length < 2) return null;
+  const metrics = METRICS.slice(0, 3).filter(({ key }) => policies.some(({ outcome }) => outcome[key] > 0));
+  if (policies.length < 2 || metrics.length === 0) return null;
   return {
     title: "The policies side by side",
     caption: "More utilization is better, and less loss and delay.",
-    specs: METRICS.slice(0, 3).map(({ key, label, format }) =>
+    specs: metrics.map(({ key, label, format }) =>
       namedBars(
         policies.map(({ name, title, outcome }) => ({
           name: title,

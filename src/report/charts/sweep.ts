@@ -80,11 +80,13 @@ function curveLayers(
     axis: { ...axis, title: `${title} (${unit.name})` },
   } as const;
   return [
-    ...[curve("openLoop", metric, OPEN_LINE), ...closedCurves].map(({ style, values }): Layer => ({
-      data: { values },
-      mark: { type: "line", ...style },
-      encoding: { x: SIZE, y },
-    })),
+    ...[curve("openLoop", metric, OPEN_LINE), ...closedCurves]
+      .filter(({ values }) => values.length > 0)
+      .map(({ style, values }): Layer => ({
+        data: { values },
+        mark: { type: "line", ...style },
+        encoding: { x: SIZE, y },
+      })),
     ...(target ? levelLayers(level, `target ${formatShare(target.share)}`, target.labelSide) : []),
   ];
 }

@@ -105,9 +105,11 @@ export function tradeOffChart(result: Result): Chart | null {
           },
         },
         layer: [
-          curve(fluid, { color: fluidEntry.color, strokeDash: DASHED, strokeWidth: 1.5 }),
+          ...(fluid.length > 0
+            ? [curve(fluid, { color: fluidEntry.color, strokeDash: DASHED, strokeWidth: 1.5 })]
+            : []),
           curve(replayed, { color: color("blue") }),
-          ...policyLayers(policies, highestDelay),
+          ...(policies.length > 0 ? policyLayers(policies, highestDelay) : []),
         ],
       },
     ],

@@ -4,7 +4,7 @@ import { spelledOut } from "../acronyms.js";
 import { figuresOf } from "../charts/figures.js";
 import { dataTable, folded, swatch, withNote } from "../elements.js";
 import { METRIC_LABELS, metricTexts, orDash } from "../figures.js";
-import { type ComparedPolicy, comparedPolicies, type Loop, OPEN_LOOP_LIMIT } from "../loops.js";
+import { type ComparedPolicy, comparedPolicies, isIdle, type Loop, OPEN_LOOP_LIMIT } from "../loops.js";
 import { type Content, html } from "../markup.js";
 import { policyColor } from "../palette.js";
 import { listInWords } from "../text.js";
@@ -66,7 +66,7 @@ function policyTable(result: Result, loop: Loop): Content {
 }
 
 export function policiesSection(result: Result): Content {
-  if (result.policies.length === 0) return null;
+  if (result.policies.length === 0 || isIdle(result)) return null;
   const openLoop = policyTable(result, "openLoop");
   return html`<p>
       A policy is a way to run the queue: a fixed size, a size that adapts, or early drops. Each got the same

@@ -3,6 +3,7 @@ import { formatRate } from "../../units/format.js";
 import { type DeviceSetting, deviceSettings, INTERFACE } from "../device-settings.js";
 import { copyable } from "../elements.js";
 import { fullSize } from "../figures.js";
+import { isIdle } from "../loops.js";
 import { type Content, html, type Markup } from "../markup.js";
 
 function settingMarkup({ purpose, lines, caution }: DeviceSetting): Markup {
@@ -14,7 +15,9 @@ function settingMarkup({ purpose, lines, caution }: DeviceSetting): Markup {
     ${copyable(withBlanks)} ${caution && html`<p class="note">${caution}</p>`}`;
 }
 
-export function settingsSection({ recommendation, link, policies }: Result): Content {
+export function settingsSection(result: Result): Content {
+  const { recommendation, link } = result;
+  const policies = isIdle(result) ? [] : result.policies;
   if (recommendation === null || link.capacityBitsPerSecond === null) return null;
   const isInferred = link.provenance.capacity.source === "inferred";
   // An inferred rate's last digits are noise.

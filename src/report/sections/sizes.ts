@@ -3,11 +3,18 @@ import { formatBytes } from "../../units/format.js";
 import { figuresOf } from "../charts/figures.js";
 import { dataTable, folded, withNote } from "../elements.js";
 import { METRIC_LABELS, METRICS, orDash, sizeInOtherUnits } from "../figures.js";
+import { isIdle } from "../loops.js";
 import { type Content, html } from "../markup.js";
 
 export function sizesSection(result: Result): Content {
   const { sweep, link } = result;
   if (sweep.length === 0) return null;
+  if (isIdle(result)) {
+    return html`<p>
+      Even the smallest buffer loses nothing of this traffic, so there are no sizes or policies to compare. If
+      the link has busier times, capture one of those.
+    </p>`;
+  }
   const rows = sweep.map(({ bufferBytes, closedLoop, openLoop }) => [
     withNote(formatBytes(bufferBytes), sizeInOtherUnits(bufferBytes, link)),
     ...METRICS.map(({ key, format }) =>
