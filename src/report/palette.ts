@@ -48,6 +48,7 @@ const POLICY_COLORS: Record<string, ColorName> = {
   recommended: "green",
   bdp: "orange",
   stanford: "sky",
+  "stanford-short": "sky",
   bscl: "pink",
   abs: "indigo",
   "abs-published": "slate",

@@ -48,7 +48,7 @@ function writeRecommendation(screen: Screen, result: Result, recommendation: Rec
   ]);
   screen.facts([
     ["Size", fullSize(recommendation.bufferBytes, link)],
-    ["Why", recommendation.reasons[0] ?? ""],
+    ["Why", recommendation.reasons.join(" ")],
     ...recommendation.remedies.map(({ advice }): [string, string] => ["Would help", advice]),
     [
       "Confidence",

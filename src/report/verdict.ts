@@ -1,7 +1,7 @@
 import type { Recommendation, Result, TargetName } from "../analysis/result.js";
 import { formatBytes, formatDuration, formatShare } from "../units/format.js";
 import { hedged, METRICS } from "./figures.js";
-import { capitalize, listInWords } from "./text.js";
+import { listInWords } from "./text.js";
 
 /** A change of size smaller than this share is not worth a change to a router. */
 const SAME_SIZE_SHARE = 0.1;
@@ -63,7 +63,7 @@ function effect(answer: Answer, recommendation: Recommendation): string[] {
     if (from === to) return `${label.toLowerCase()} stays at ${to}`;
     return `${label.toLowerCase()} ${after[key] > before[key] ? "rises" : "falls"} from ${from} to ${to}`;
   });
-  return [`${capitalize(listInWords(changes))}.`];
+  return [`At ${formatBytes(recommendation.bufferBytes)}, ${listInWords(changes)}.`];
 }
 
 function noAnswer({ link }: Answer): Verdict {

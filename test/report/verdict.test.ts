@@ -34,6 +34,6 @@ test.for([
 test("the answer names the missed targets and what the change does", () => {
   expect(verdict({ now: 900_000, nowMisses: ["loss", "delay"] }).sentences).toEqual([
     "Today's buffer misses the loss and delay targets; the new size meets all three.",
-    "Utilization stays at 99%, loss stays at 0.5% and mean delay falls from 90 ms to 10 ms.",
+    "At 100 kB, utilization stays at 99%, loss stays at 0.5% and mean delay falls from 90 ms to 10 ms.",
   ]);
 });

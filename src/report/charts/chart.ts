@@ -43,22 +43,31 @@ export const TOWARD_MIDDLE = {
 
 export const DASHED = [5, 4];
 
-/** A labelled level across a panel: a target, or the link's capacity. */
-export function levelLayers(value: number, label: string, labelSide: "left" | "right" = "right"): Layer[] {
-  const data = { values: [{ value, label }] };
-  const y = { field: "value", type: "quantitative" } as const;
-  const text = { type: "text", align: labelSide, baseline: "bottom", dy: -3, color: color("red") } as const;
-  const x = labelSide === "left" ? { x: 0, dx: 4 } : { x: "width" as const, dx: -4 };
-  return [
-    { data, mark: { type: "rule", color: color("red"), strokeDash: DASHED }, encoding: { y } },
-    { data, mark: { ...text, ...x, style: "halo" }, encoding: { y, text: { field: "label" } } },
-    { data, mark: { ...text, ...x }, encoding: { y, text: { field: "label" } } },
-  ];
+const LEVEL = { field: "level", type: "quantitative" } as const;
+
+function levelLayer(level: number): Layer {
+  const mark = { type: "rule", color: color("red"), strokeDash: DASHED, strokeWidth: 1.2 } as const;
+  return { data: { values: [{ level }] }, mark, encoding: { y: LEVEL } };
 }
 
-export function capacityLayers({ capacityBitsPerSecond: capacity, provenance }: Link, unit: Unit): Layer[] {
-  if (capacity === null) return [];
-  return levelLayers(capacity / unit.size, `capacity ${hedged(formatRate(capacity), provenance.capacity)}`);
+/** A dashed level across a panel, with its label at one end. */
+export function targetLayers(level: number, label: string, side: "left" | "right"): Layer[] {
+  const data = { values: [{ level, label }] };
+  const x = side === "left" ? { x: 0, dx: 4 } : { x: "width" as const, dx: -4 };
+  const mark = { type: "text", ...x, align: side, baseline: "bottom", dy: -3, color: color("red") } as const;
+  const encoding = { y: LEVEL, text: { field: "label" } };
+  return [levelLayer(level), { data, mark: { ...mark, style: "halo" }, encoding }, { data, mark, encoding }];
+}
+
+/** The link's capacity, where it is known, as a dashed level. The legend names it, as the data would hide a label. */
+export function capacityLevel(link: Link, unit: Unit): { layers: Layer[]; legend: LegendEntry[] } {
+  const capacity = link.capacityBitsPerSecond;
+  if (capacity === null) return { layers: [], legend: [] };
+  const label = `Capacity, ${hedged(formatRate(capacity), link.provenance.capacity)}`;
+  return {
+    layers: [levelLayer(capacity / unit.size)],
+    legend: [{ label, color: color("red"), shape: "dashed" }],
+  };
 }
 
 /** Selects the row nearest to the pointer, in all the named layers at once. */

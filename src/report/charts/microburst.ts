@@ -1,7 +1,7 @@
 import type { Result } from "../../analysis/result.js";
 import { formatDuration, formatRate } from "../../units/format.js";
 import { color } from "../palette.js";
-import { capacityLayers, type Chart, OWN_TOOLTIP } from "./chart.js";
+import { capacityLevel, type Chart, OWN_TOOLTIP } from "./chart.js";
 import { largest, MILLISECONDS, rateUnit } from "./scales.js";
 
 export function microburstChart({ microburst, link }: Result): Chart | null {
@@ -16,6 +16,7 @@ export function microburstChart({ microburst, link }: Result): Chart | null {
     rate: rate / unit.size,
     tip: { Time: `${(fromSeconds + step * stepSeconds).toFixed(3)} s`, Rate: formatRate(rate) },
   }));
+  const capacity = capacityLevel(link, unit);
   const lesson =
     link.tap === "egress"
       ? "The capture was taken after the queue, which has already smoothed bursts down to the link's rate."
@@ -25,6 +26,7 @@ export function microburstChart({ microburst, link }: Result): Chart | null {
     caption:
       `The busiest ${formatDuration(stepSeconds)} ran at ${formatRate(peak)}, against a mean of ` +
       `${formatRate(link.throughputBitsPerSecond)}. ${lesson}`,
+    legend: capacity.legend,
     specs: [
       {
         height: 150,
@@ -48,7 +50,7 @@ export function microburstChart({ microburst, link }: Result): Chart | null {
               y2: { datum: 0 },
             },
           },
-          ...capacityLayers(link, unit),
+          ...capacity.layers,
         ],
       },
     ],

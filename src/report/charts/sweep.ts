@@ -10,10 +10,10 @@ import {
   DASHED,
   type Layer,
   type LegendEntry,
-  levelLayers,
   OWN_COLOR,
   OWN_TOOLTIP,
   pointerParam,
+  targetLayers,
   WHEN_POINTED,
 } from "./chart.js";
 import { byteUnit, largest, logScale, MILLISECONDS, PERCENT, rootScale, type Unit } from "./scales.js";
@@ -87,7 +87,7 @@ function curveLayers(
         mark: { type: "line", ...style },
         encoding: { x: SIZE, y },
       })),
-    ...(target ? levelLayers(level, `target ${formatShare(target.share)}`, target.labelSide) : []),
+    ...(target ? targetLayers(level, `target ${formatShare(target.share)}`, target.labelSide) : []),
   ];
 }
 

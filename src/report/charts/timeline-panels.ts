@@ -3,7 +3,7 @@ import type { FlowClass } from "../../classify/measurement.js";
 import { classLabel } from "../classes.js";
 import { LOOP_NAMES } from "../loops.js";
 import { classColor, color, policyColor } from "../palette.js";
-import { capacityLayers, classLegend, type Layer, type LegendEntry } from "./chart.js";
+import { capacityLevel, classLegend, type Layer, type LegendEntry } from "./chart.js";
 import { KILOBYTES, largest, MILLISECONDS, rateUnit, type Unit } from "./scales.js";
 
 /** One quantity over the timeline's steps. `field` is its name in the chart's rows. */
@@ -21,6 +21,8 @@ export interface Panel {
 }
 
 const QUIET_UTILIZATION = 0.8;
+/** Leaves the top of the drops' panel to the events' markers. */
+const MARKER_HEADROOM = 1.15;
 export const TIME = { field: "time", type: "quantitative" } as const;
 
 function series(field: string, label: string, unit: Unit, values: (number | null)[]): Series {
@@ -56,12 +58,9 @@ function throughputPanel({ timeline, link }: Result, classes: FlowClass[], unit:
       order: { field: "order" },
     },
   };
-  return {
-    height: 150,
-    series: stacked,
-    layers: [areas, ...capacityLayers(link, unit)],
-    legend: classLegend(classes),
-  };
+  const capacity = capacityLevel(link, unit);
+  const legend = [...classLegend(classes), ...capacity.legend];
+  return { height: 150, series: stacked, layers: [areas, ...capacity.layers], legend };
 }
 
 /** On a full link the peaks say nothing new. On a quiet one they explain its drops. */
@@ -74,7 +73,7 @@ function peakPanel({ timeline, link }: Result): Panel | null {
     mark: { type: "area", color: color("slate"), clip: true },
     encoding: encodingOf(peak),
   };
-  return { height: 100, series: [peak], layers: [area, ...capacityLayers(link, unit)], legend: [] };
+  return { height: 100, series: [peak], layers: [area, ...capacityLevel(link, unit).layers], legend: [] };
 }
 
 function delayPanel({ timeline }: Result): Panel | null {
@@ -88,11 +87,16 @@ function dropsPanel({ timeline }: Result): Panel | null {
   if (largest(timeline.drops) + largest(timeline.congestionEvents) === 0) return null;
   const drops = series("drops", "Drops", { name: "packets", size: 1 }, timeline.drops);
   const events: Series = { field: "events", title: "Congestion events", values: timeline.congestionEvents };
+  const { x, y } = encodingOf(drops);
   const layers: Layer[] = [
     {
       transform: [{ filter: "datum.drops > 0" }],
       mark: { type: "rule", color: color("red"), strokeWidth: 1.5, clip: true },
-      encoding: { ...encodingOf(drops), y2: { datum: 0 } },
+      encoding: {
+        x,
+        y: { ...y, scale: { domainMax: MARKER_HEADROOM * Math.max(1, largest(timeline.drops)) } },
+        y2: { datum: 0 },
+      },
     },
     {
       transform: [{ filter: "datum.events > 0" }],

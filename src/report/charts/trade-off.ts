@@ -32,16 +32,17 @@ function rowOf(title: string, { bufferBytes, utilization, meanQueueDelaySeconds 
 }
 
 /**
- * Each label has a row of its own under the curve, with a line up to its point. The rows climb from left to right, so
- * that no label covers another, at any width.
+ * Each label has a row of its own under the curve, with a line up to its point. The outermost points take the lowest
+ * rows, so that labels pass under their neighbours' lines, at any width.
  */
 function policyLayers(
   policies: (ReturnType<typeof rowOf> & { color: string })[],
   highestDelay: number,
 ): Layer[] {
+  const middle = highestDelay / 3;
   const values = policies
-    .toSorted((a, b) => a.delay - b.delay)
-    .map((policy, row) => ({ ...policy, row, isOnLeft: policy.delay < highestDelay / 3 }));
+    .toSorted((a, b) => Math.abs(b.delay - middle) - Math.abs(a.delay - middle))
+    .map((policy, row) => ({ ...policy, row, isOnLeft: policy.delay < middle }));
   const data = { values };
   const labelY = { value: { expr: `height - ${LABEL_ROW_PIXELS} * (datum.row + 0.7)` } };
   const label = { type: "text", ...TOWARD_MIDDLE } as const;

@@ -10,9 +10,24 @@ import { policyColor } from "../palette.js";
 import { listInWords } from "../text.js";
 
 const FURTHER_FIGURES = [
-  { key: "markRate", label: "ECN marks", format: formatShare },
-  { key: "fairness", label: "Fairness", format: (index: number) => index.toFixed(2) },
-  { key: "shortFlowCompletionSeconds", label: "Short-flow time", format: formatDuration },
+  {
+    key: "markRate",
+    label: "ECN marks",
+    format: formatShare,
+    meaning: "ECN marks signal congestion without a drop.",
+  },
+  {
+    key: "fairness",
+    label: "Fairness",
+    format: (index: number) => index.toFixed(2),
+    meaning: "Fairness is 1 where the long flows get equal rates.",
+  },
+  {
+    key: "shortFlowCompletionSeconds",
+    label: "Short-flow time",
+    format: formatDuration,
+    meaning: "Short-flow time is the mean time that a short flow takes to finish.",
+  },
 ] as const;
 
 function unsettledNotice(policies: ComparedPolicy[], loop: Loop): Content {
@@ -37,16 +52,15 @@ function bufferCell({ kind, bufferBytes, settled }: ComparedPolicy, loop: Loop):
   return withNote(formatBytes(bufferBytes), isSettled ? "on average" : "not settled");
 }
 
-/** Such figures leave out the start of the traffic, where much of the loss can be. */
-function lateStartNote({ policies, replay }: Result): Content {
-  const late = policies.filter(
-    ({ series }) => replay && (series.closedLoop?.fromSeconds ?? 0) >= replay.toSeconds,
-  );
-  if (late.length === 0) return null;
-  return html`<p class="note">
-    Measured only after a longer run, to let the size settle: ${listInWords(late.map(({ title }) => title))}.
-    The other rows include any start-up of the flows, so they can look worse beside that.
-  </p>`;
+/** Much of the loss can be at the start of the traffic, so such a row is not quite comparable. */
+function lateStartSentences({ policies, replay }: Result): string[] {
+  return policies.flatMap(({ title, series }) => {
+    const fromSeconds = series.closedLoop?.fromSeconds ?? 0;
+    if (replay === null || fromSeconds <= replay.fromSeconds + (series.closedLoop?.stepSeconds ?? 0))
+      return [];
+    const wait = formatDuration(fromSeconds - replay.fromSeconds);
+    return `${title} first ran for ${wait} to settle, so unlike the other rows it leaves out the traffic's start.`;
+  });
 }
 
 function policyTable(result: Result, loop: Loop): Content {
@@ -61,6 +75,10 @@ function policyTable(result: Result, loop: Loop): Content {
   ]);
   return [
     dataTable(["Policy", "Buffer", ...METRIC_LABELS, ...further.map(({ label }) => label)], rows),
+    loop === "closedLoop" &&
+      html`<p class="note">
+        ${[...further.map(({ meaning }) => meaning), ...lateStartSentences(result)].join(" ")}
+      </p>`,
     unsettledNotice(policies, loop),
   ];
 }
@@ -70,9 +88,8 @@ export function policiesSection(result: Result): Content {
   const openLoop = policyTable(result, "openLoop");
   return html`<p>
       A policy is a way to run the queue: a fixed size, a size that adapts, or early drops. Each got the same
-      traffic, in the closed loop. Fairness is 1 where the long flows get equal rates. Short-flow time is the
-      mean time that a short flow takes to finish.
+      traffic, in the closed loop.
     </p>
-    ${policyTable(result, "closedLoop")} ${lateStartNote(result)} ${figuresOf(result, "policies")}
+    ${policyTable(result, "closedLoop")} ${figuresOf(result, "policies")}
     ${openLoop && folded("The policies in the open loop", [html`<p class="note">${OPEN_LOOP_LIMIT}</p>`, openLoop])}`;
 }

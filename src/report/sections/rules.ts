@@ -16,8 +16,9 @@ export function rulesSection({ sizing }: Result): Content {
   ]);
   return html`<p>
       The published formulas, for ${formatRate(inputs.capacityBitsPerSecond)}, a round-trip time (RTT) of
-      ${formatDuration(inputs.rttSeconds)} and ${formatCountOf(inputs.flows, "long flow")} that this link
-      holds back. Each is right only where its assumptions hold, so they are here for comparison.
+      ${formatDuration(inputs.rttSeconds)} and
+      ${inputs.flows > 0 ? formatCountOf(inputs.flows, "long flow") : "no long flow"} that this link holds
+      back. Each is right only where its assumptions hold, so they are here for comparison.
     </p>
     ${dataTable(["Rule", "Buffer", textColumn("What it assumes, and what it says of this link")], rows)}`;
 }
