@@ -3,16 +3,15 @@ import { POLICIES } from "../replay/policies/registry.js";
 import type { Sizing } from "../sizing/rule.js";
 import type { Warning } from "../units/errors.js";
 import { formatDuration } from "../units/format.js";
-import { clamp, mean } from "../units/statistics.js";
+import { mean } from "../units/statistics.js";
 import { delayLimitBytes } from "./advice/size-curve.js";
 import { CURRENT, RULE_NAMES } from "./policy-names.js";
 import { DROP_TAIL, type Replayer } from "./replays/replayer.js";
 import type { PolicyResult } from "./result.js";
-import { packetsOf, type Subject } from "./subject.js";
+import type { Subject } from "./subject.js";
 
-/** ABS's integral controllers need minutes of traffic, as far as a bounded number of packets allows. */
+/** ABS's integral controllers need minutes of traffic. */
 const SETTLE_SECONDS = 240;
-const MOST_SETTLE_PACKETS = 4_000_000;
 const SETTLED_DRIFT = 0.15;
 /** The smallest buffer that still works as one: a frame on the wire and one behind it. */
 const LEAST_PACKETS = 2;
@@ -56,12 +55,6 @@ function hasSettled(bufferBytes: QueueSeries["bufferBytes"], packetBytes: number
   return Math.abs(later - earlier) <= Math.max(SETTLED_DRIFT * later, LEAST_PACKETS * packetBytes);
 }
 
-function settleSecondsFor(subject: Subject): number {
-  const seconds = subject.replay.toSeconds - subject.replay.fromSeconds;
-  const affordableSeconds = (seconds * MOST_SETTLE_PACKETS) / packetsOf(subject.workloads);
-  return Math.max(seconds, clamp(affordableSeconds, 0, SETTLE_SECONDS));
-}
-
 async function replayCandidate(
   candidate: Candidate,
   subject: Subject,
@@ -71,9 +64,7 @@ async function replayCandidate(
   const { kind } = POLICIES[policy];
   // A scenario's own timeline, such as its memory cap, is the point of it, so it is not stretched.
   const stretches = kind === "adaptive" && subject.source === "capture";
-  const looping = stretches
-    ? replayer.varied({ settleSeconds: settleSecondsFor(subject) }).withOneSeed()
-    : replayer;
+  const looping = stretches ? replayer.settled(SETTLE_SECONDS) : replayer;
   const [closed, open] = await Promise.all([
     looping.closedLoop(candidate.bufferBytes, policy),
     replayer.openLoop(candidate.bufferBytes, policy),

@@ -63,8 +63,9 @@ export async function study(subject: Subject, options: ReplayOptions): Promise<R
     ? [{ fromSeconds: -Number.MAX_VALUE, bytes: sizeInBytes(options.memory, link) }]
     : subject.memoryCaps;
   const seeds = Array.from({ length: replay.seeds }, (_, index) => base.run.seed * replay.seeds + index);
-  const runner = new JobRunner(workloads, packetsOf(workloads), options);
-  const replayer = new Replayer(runner, { link, targets: base.targets, seeds, memoryCaps });
+  const [seconds, packets] = [replay.toSeconds - replay.fromSeconds, packetsOf(workloads)];
+  const runner = new JobRunner(workloads, packets, options);
+  const replayer = new Replayer(runner, { link, targets: base.targets, seeds, seconds, packets, memoryCaps });
 
   async function adviseAndSweep(): Promise<Partial<Result>> {
     const curve = await SizeCurve.survey(replayer, measurement.traffic.meanRttSeconds ?? 0);

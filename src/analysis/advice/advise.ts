@@ -32,6 +32,7 @@ export async function advise(subject: Subject, curve: SizeCurve, replayer: Repla
   const check = today && subject.measured && selfCheck(subject.measured, today.outcome);
   const isBottleneck = traffic.lbpFlows > 0 || choice.bestUtilization >= SATURATED_UTILIZATION;
   const situation = { choice, curve, replayer, isBottleneck, current };
+  const remedies = await findRemedies(situation);
   const recommendation = {
     bufferBytes: point.bufferBytes,
     bufferPackets: Math.round(point.bufferBytes / replayer.link.packetBytes),
@@ -43,8 +44,8 @@ export async function advise(subject: Subject, curve: SizeCurve, replayer: Repla
     isBottleneck,
     outcome: point.outcome,
     requiredUtilization,
-    reasons: explain(situation),
-    remedies: await findRemedies(situation),
+    reasons: explain(situation, remedies),
+    remedies,
     ...judgeConfidence({ ...subject, selfCheck: check, rangeBytes }),
   };
   return { recommendation, current, selfCheck: check };

@@ -1,7 +1,7 @@
 import { formatBytes, formatDuration, formatShare } from "../../units/format.js";
 import { drainSeconds } from "../../units/size.js";
 import type { Replayer } from "../replays/replayer.js";
-import type { CurrentBuffer } from "../result.js";
+import type { CurrentBuffer, Remedy } from "../result.js";
 import type { Choice } from "./choice.js";
 import type { SizeCurve } from "./size-curve.js";
 
@@ -74,9 +74,14 @@ function keepCurrent({ choice, current }: Situation): string | undefined {
   return `Today's buffer meets the targets too, so it need not change${gain}.`;
 }
 
+function noRemedy({ choice }: Situation, remedies: Remedy[]): string | undefined {
+  if (choice.missedTargets.length === 0 || remedies.length > 0) return undefined;
+  return "In replay, neither a larger buffer, more capacity nor FQ-CoDel helped enough to recommend.";
+}
+
 /** Why this size, the most important reason first. */
-export function explain(situation: Situation): string[] {
-  return [noBottleneck, constraint, keepCurrent, utilizationAlone, lossFree].flatMap(
-    (reason) => reason(situation) ?? [],
+export function explain(situation: Situation, remedies: Remedy[]): string[] {
+  return [noBottleneck, constraint, noRemedy, keepCurrent, utilizationAlone, lossFree].flatMap(
+    (reason) => reason(situation, remedies) ?? [],
   );
 }

@@ -6,7 +6,8 @@ import { goal } from "./choice.js";
 import { describeSize, type Situation } from "./reasons.js";
 import { delayLimitBytes } from "./size-curve.js";
 
-const CAPACITY_FACTORS = [1.1, 1.25, 1.5, 2, 2.5, 3, 4, 6, 8];
+const MOST_CAPACITY_FACTOR = 8;
+const CAPACITY_FACTORS = [1.1, 1.25, 1.5, 2, 2.5, 3, 4, 5, 6];
 const MOST_CAPACITY_TRIES = 3;
 const ACTIVE_POLICY = "fq-codel";
 
@@ -30,6 +31,10 @@ function describeOutcome(outcome: Outcome): string {
   );
 }
 
+function halvesLoss(point: Replayed, before: Replayed): boolean {
+  return point.outcome.lossRate < before.outcome.lossRate / 2;
+}
+
 async function moreDelay({ choice, curve, replayer }: Situation): Promise<Remedy | undefined> {
   const point = await curve.smallest(goal(choice.requiredUtilization, replayer.targets.maxLossRate));
   if (!point || point.bufferBytes <= choice.point.bufferBytes) return undefined;
@@ -37,30 +42,33 @@ async function moreDelay({ choice, curve, replayer }: Situation): Promise<Remedy
   return remedy("delay", advice, replayer, point);
 }
 
+/**
+ * Flows that start together overshoot by a share of their window, whatever the capacity. So capacity is judged on
+ * traffic that has settled.
+ */
 async function moreCapacity({ choice, replayer }: Situation): Promise<Remedy | undefined> {
   if (!choice.missedTargets.includes("loss")) return undefined;
   const { maxLossRate } = replayer.targets;
-  let tried = {
-    factor: 1,
-    lossRate: (await replayer.closedLoop(delayLimitBytes(replayer))).outcome.lossRate,
-  };
-  for (let tries = 0; tries < MOST_CAPACITY_TRIES; tries++) {
-    // Loss falls as the square of a flow's window (Dhamdhere, Jiang and Dovrolis), which guides the next try.
-    const neededFactor = tried.factor * Math.sqrt(tried.lossRate / maxLossRate);
-    const factor = CAPACITY_FACTORS.find((candidate) => candidate >= neededFactor);
-    if (factor === undefined) break;
+  const replayAt = async (factor: number) => {
     const capacityBitsPerSecond = Number((factor * replayer.link.capacityBitsPerSecond).toPrecision(3));
-    const faster = replayer.varied({ capacityBitsPerSecond }).withOneSeed();
-    const point = await faster.closedLoop(delayLimitBytes(faster));
-    if (point.outcome.lossRate <= maxLossRate) {
-      const advice =
-        `Add capacity: at ${formatRate(capacityBitsPerSecond)}, ${factor} times today's, a buffer of ` +
-        `${describeSize(point.bufferBytes, faster)} brings loss down to ${formatShare(point.outcome.lossRate)}.`;
-      return remedy("capacity", advice, faster, point);
-    }
-    tried = { factor, lossRate: point.outcome.lossRate };
+    const faster = replayer.varied({ capacityBitsPerSecond }).settled(0);
+    return { factor, faster, point: await faster.closedLoop(delayLimitBytes(faster)) };
+  };
+  const today = await replayAt(1);
+  let tried = today;
+  for (let tries = 0; tries < MOST_CAPACITY_TRIES && tried.point.outcome.lossRate > maxLossRate; tries++) {
+    // Loss falls as the square of a flow's window (Dhamdhere, Jiang and Dovrolis), which guides the next try.
+    const needed = tried.factor * Math.sqrt(tried.point.outcome.lossRate / maxLossRate);
+    tried = await replayAt(CAPACITY_FACTORS.find((factor) => factor >= needed) ?? MOST_CAPACITY_FACTOR);
   }
-  return undefined;
+  const { factor, faster, point } = tried;
+  const isEnough = point.outcome.lossRate <= maxLossRate;
+  if (factor === 1 || !(isEnough || halvesLoss(point, today.point))) return undefined;
+  const advice =
+    `Add capacity: at ${formatRate(faster.link.capacityBitsPerSecond)}, ${factor} times today's, loss settles at ` +
+    `${formatShare(point.outcome.lossRate)}${isEnough ? "" : ", still over the target,"} with a buffer of ` +
+    `${describeSize(point.bufferBytes, faster)}.`;
+  return remedy("capacity", advice, faster, point);
 }
 
 /** A queue policy cuts delay by itself. It cuts loss only where senders take a mark in place of a drop. */
@@ -68,7 +76,7 @@ async function activeQueue({ choice, replayer }: Situation): Promise<Remedy | un
   const ecn = choice.missedTargets.includes("loss");
   const varied = ecn ? replayer.varied({ ecn }).withOneSeed() : replayer;
   const point = await varied.closedLoop(delayLimitBytes(replayer), ACTIVE_POLICY);
-  const lowersLoss = !ecn || point.outcome.lossRate < choice.point.outcome.lossRate / 2;
+  const lowersLoss = !ecn || halvesLoss(point, choice.point);
   if (!lowersLoss || point.outcome.utilization < choice.requiredUtilization) return undefined;
   const advice = `Use FQ-CoDel${ecn ? ", with ECN on at every sender" : ""}: it gives ${describeOutcome(point.outcome)}.`;
   return remedy("policy", advice, varied, point);

@@ -9,6 +9,9 @@ import type { JobRunner } from "./runner.js";
 
 export const DROP_TAIL = "drop-tail";
 
+/** Bounds the time that a lengthened run takes. */
+const MOST_SETTLE_PACKETS = 1_500_000;
+
 /** The closed loop at one size under one policy. */
 export interface Replayed {
   bufferBytes: number;
@@ -21,6 +24,9 @@ export interface ReplayPlan {
   link: ReplayLink;
   targets: Targets;
   seeds: number[];
+  /** The length of one plain run. */
+  seconds: number;
+  packets: number;
   memoryCaps?: PolicySettings["memoryCaps"];
 }
 
@@ -66,6 +72,14 @@ export class Replayer {
   /** For the side questions whose runs are long. */
   withOneSeed(): Replayer {
     return new Replayer(this.runner, { ...this.plan, seeds: this.plan.seeds.slice(0, 1) }, this.variation);
+  }
+
+  /** With the traffic run twice over, or for `wantedSeconds` if that is longer, and judged on its second half. */
+  settled(wantedSeconds: number): Replayer {
+    const { seconds, packets } = this.plan;
+    const affordableSeconds = seconds * Math.max(1, MOST_SETTLE_PACKETS / packets);
+    const settleSeconds = Math.min(affordableSeconds, Math.max(wantedSeconds, 2 * seconds));
+    return this.varied({ settleSeconds }).withOneSeed();
   }
 
   async closedLoop(bufferBytes: number, policy = DROP_TAIL): Promise<Replayed> {
