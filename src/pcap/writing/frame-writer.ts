@@ -1,11 +1,20 @@
+import { ETHERNET_HEADER_BYTES, Next } from "../layers/frame.js";
 import { IpProtocol, type Packet } from "../packet.js";
 
-const ETHERNET_BYTES = 14;
 const DONT_FRAGMENT = 0x4000;
 const HOP_LIMIT = 64;
 const MAX_OPTION_BYTES = 40;
+/** Each option's first word: its kind and length, padded in front with no-operations. */
+const Option = {
+  MAX_SEGMENT: 0x02040000,
+  WINDOW_SCALE: 0x01030300,
+  SACK_PERMITTED: 0x01010402,
+  SACK: 0x01010500,
+  TIMESTAMP: 0x0101080a,
+  SACK_PERMITTED_AND_TIMESTAMP: 0x0402080a,
+} as const;
 /** Ethernet, IPv6 and TCP with all the options that fit. */
-export const MAX_HEADER_BYTES = ETHERNET_BYTES + 40 + 20 + MAX_OPTION_BYTES;
+export const MAX_HEADER_BYTES = ETHERNET_HEADER_BYTES + 40 + 20 + MAX_OPTION_BYTES;
 
 function internetChecksum(view: DataView, start: number, end: number, sum = 0): number {
   for (let at = start; at < end; at += 2) sum += view.getUint16(at);
@@ -20,7 +29,7 @@ function writeEthernet(view: DataView, at: number, packet: Packet): void {
   view.setUint16(at + 4, 0x5300 + 3 - sender);
   view.setUint32(at + 6, 0x00005e00);
   view.setUint16(at + 10, 0x5300 + sender);
-  view.setUint16(at + 12, packet.ipVersion === 4 ? 0x0800 : 0x86dd);
+  view.setUint16(at + 12, packet.ipVersion === 4 ? Next.IPV4 : Next.IPV6);
 }
 
 function writeIpv4(view: DataView, at: number, packet: Packet, transportBytes: number): void {
@@ -45,25 +54,24 @@ function writeIpv6(view: DataView, at: number, packet: Packet, transportBytes: n
   );
 }
 
-/** Each option is padded in front with no-operations to a whole word. Returns the end. */
+/** Returns the end. */
 function writeTcpOptions(view: DataView, start: number, packet: Packet): number {
   let at = start;
   const put = (word: number): void => {
     view.setInt32(at, word);
     at += 4;
   };
-  if (packet.maxSegmentBytes >= 0) {
-    put(0x02040000 | packet.maxSegmentBytes);
-    put(0x01010402); // SACK permitted
-  }
-  if (packet.windowScale >= 0) put(0x01030300 | packet.windowScale);
+  const isOpening = packet.maxSegmentBytes >= 0;
+  if (isOpening) put(Option.MAX_SEGMENT | packet.maxSegmentBytes);
+  if (isOpening && !packet.hasTimestamp) put(Option.SACK_PERMITTED);
+  if (packet.windowScale >= 0) put(Option.WINDOW_SCALE | packet.windowScale);
   if (packet.hasTimestamp) {
-    put(0x0101080a);
+    put(isOpening ? Option.SACK_PERMITTED_AND_TIMESTAMP : Option.TIMESTAMP);
     put(packet.timestampValue);
     put(packet.timestampEcho);
   }
   const blocks = Math.min(packet.sackCount, (MAX_OPTION_BYTES - (at - start) - 4) >> 3);
-  if (blocks > 0) put(0x01010500 | (2 + 8 * blocks));
+  if (blocks > 0) put(Option.SACK | (2 + 8 * blocks));
   for (let edge = 0; edge < 2 * blocks; edge++) put(packet.sackEdges[edge]);
   return at;
 }
@@ -94,7 +102,7 @@ function writeUdp(view: DataView, at: number, packet: Packet): number {
  */
 export function writeHeaders(view: DataView, start: number, packet: Packet): number {
   const isIpv4 = packet.ipVersion === 4;
-  const ipAt = start + ETHERNET_BYTES;
+  const ipAt = start + ETHERNET_HEADER_BYTES;
   const transportAt = ipAt + (isIpv4 ? 20 : 40);
   const isTcp = packet.protocol === IpProtocol.TCP;
   const isUdp = packet.protocol === IpProtocol.UDP;
