@@ -5,7 +5,8 @@ import type { Epoch } from "./window-rounds.js";
 
 /** Long enough to even out delayed ACKs, and short enough to fit between two losses. */
 const SPAN_SEGMENTS = 6;
-const MIN_BUFFER_FRAMES = 2;
+/** An ACK for two segments lets out three, and one more may be on the wire. */
+const MIN_BUFFER_FRAMES = 4;
 /** A hop that is a flow's bottleneck is busy most of the time. Faster spans are bursts through a shared or lossy one. */
 const MIN_BUSY_SHARE = 0.7;
 

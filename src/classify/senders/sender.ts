@@ -16,7 +16,9 @@ import { thinkSecondsOf, writesOf, type Writes } from "./writes.js";
 /** What the stretch shows of one reacting flow. Times are those of arrival at the queue; null is what it cannot show. */
 export interface Sender extends FlowPath {
   class: FlowClass;
+  /** When it opened, if the stretch shows that, and if any part of the capture does. */
   openSeconds: number | null;
+  capturedOpenSeconds: number | null;
   wasRunning: boolean;
   thinkSeconds: number;
   writes: Writes;
@@ -84,6 +86,7 @@ export function inferSender(
     ...path,
     class: flow.class,
     openSeconds: history.openSeconds,
+    capturedOpenSeconds: detail.opened ? flow.startSeconds : null,
     wasRunning: isLong && wasRunning(history, stretch),
     thinkSeconds: thinkSecondsOf(history),
     writes,

@@ -56,8 +56,9 @@ export function scheduleOf(sender: Sender, warmUp: TimeRange, position: number):
   const toQueueSeconds = sender.senderSideRttSeconds / 2;
   const isWarmedUp = sender.wasRunning && isBulk(sender);
   const stagger = STAGGER_SHARE * ((position * GOLDEN_RATIO) % 1);
+  const warmUpStartSeconds = warmUp.fromSeconds + stagger * (warmUp.toSeconds - warmUp.fromSeconds);
   const openSeconds = isWarmedUp
-    ? warmUp.fromSeconds + stagger * (warmUp.toSeconds - warmUp.fromSeconds)
+    ? Math.max(warmUpStartSeconds, sender.capturedOpenSeconds ?? -Infinity)
     : (sender.openSeconds ?? sender.writes.arrivalSeconds[0] - sender.rttSeconds);
   const schedule: Schedule = { startSeconds: openSeconds - toQueueSeconds, demand: demandOf(sender) };
 
