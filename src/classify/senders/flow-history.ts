@@ -131,10 +131,11 @@ function matchAcks(
 }
 
 function endingOf({ log, sent, received }: HistorySource): FlowHistory["ending"] {
-  const has = (packets: Int32Array, flag: number): boolean =>
-    packets.some((index) => log.tcpFlags(index) & flag);
-  if (has(sent, TcpFlag.FIN)) return "finished";
-  return has(sent, TcpFlag.RST) || has(received, TcpFlag.RST) ? "reset" : null;
+  const flagsOf = (packets: Int32Array): number =>
+    packets.reduce((flags, index) => flags | log.tcpFlags(index), 0);
+  const sentFlags = flagsOf(sent);
+  if (sentFlags & TcpFlag.FIN) return "finished";
+  return (sentFlags | flagsOf(received)) & TcpFlag.RST ? "reset" : null;
 }
 
 /** Null for a flow that sends no payload. */

@@ -1,4 +1,3 @@
-import { mean } from "../../units/statistics.js";
 import type { Flow, FlowClass } from "../measurement.js";
 import type { FlowDetail, Observation } from "../observation.js";
 import { accessRateOf } from "./access-rate.js";
@@ -42,6 +41,7 @@ export interface SenderSource {
 
 /** The packets without payload that any connection sends: SYN, ACK, FIN and the last ACK, and some of them again. */
 const CONTROL_PACKETS = 8;
+const WAIT_SAMPLES = 64;
 
 /** Congestion control sets the rate of these. */
 export function isCongestionLimited(flowClass: FlowClass): boolean {
@@ -51,6 +51,15 @@ export function isCongestionLimited(flowClass: FlowClass): boolean {
 /** A stream that is mostly ACKs follows the data in the other direction, not this queue. */
 function isMostlyAcks(history: FlowHistory, packets: number): boolean {
   return packets > 2 * history.segments.endByte.length + CONTROL_PACKETS;
+}
+
+function meanWaitSeconds({ observation, stretch }: SenderSource, packets: Int32Array): number {
+  const step = Math.ceil(packets.length / WAIT_SAMPLES);
+  const sample = packets.filter((_, position) => position % step === 0);
+  return (
+    sample.reduce((total, index) => total + observation.queueDelayAt(stretch.log.timeSeconds(index)), 0) /
+    sample.length
+  );
 }
 
 /** Null for a flow that does not react to this queue, and so is replayed as recorded. */
@@ -75,9 +84,7 @@ export function inferSender(
 
   const isLong = flow.class !== "short";
   const epochs = isLong ? epochsOf(history) : [];
-  const waitSeconds = isLong
-    ? mean(Array.from(sent, (index) => observation.queueDelayAt(log.timeSeconds(index))))
-    : 0;
+  const waitSeconds = isLong ? meanWaitSeconds(source, sent) : 0;
   const writes = writesOf(history, flow.class, path.rttSeconds + waitSeconds);
   const remoteHop = hasRemoteLimit(flow, epochs) ? remoteHopOf(history, epochs, waitSeconds) : null;
   // An upstream hop spaces the packets anew.
