@@ -1,10 +1,13 @@
+import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
 import { fromCSV } from "arquero";
 import { beforeAll, describe, expect, test } from "vitest";
 import { measure } from "../../src/analysis/measure.js";
 import { anonymize } from "../../src/report/anonymize.js";
 import { flowsCsv } from "../../src/report/csv.js";
 import { wiresharkFilter } from "../../src/report/wireshark-filter.js";
-import { capture, tcp, udp } from "../support/capture-builder.js";
+import { capture, pcap, tcp, udp } from "../support/capture-builder.js";
 
 let measurement;
 beforeAll(async () => {
@@ -41,6 +44,18 @@ describe("anonymizing", () => {
       new Set([1, 2, 3, 4, 5].map((number) => `host-${number}`)),
     );
     expect(JSON.stringify(anonymize(measurement))).not.toMatch(/192\.0\.2|198\.51|2001:db8/);
+  });
+
+  test("a folder's names go, also those of files that were cut short or left out", async ({
+    onTestFinished,
+  }) => {
+    const folder = mkdtempSync(join(tmpdir(), "acme-"));
+    onTestFinished(() => rmSync(folder, { recursive: true }));
+    writeFileSync(join(folder, "paris.pcap"), pcap([tcp(), tcp({ timeSeconds: 1 })]).subarray(0, -5));
+    writeFileSync(join(folder, "merger.txt"), "These are notes, and no capture.");
+    const measured = await measure(folder);
+    expect(JSON.stringify(measured.warnings)).toMatch(/paris.*merger/);
+    expect(JSON.stringify(anonymize(measured))).not.toMatch(/acme|paris|merger/);
   });
 
   test("the original is left as it was", () => {

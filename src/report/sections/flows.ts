@@ -1,4 +1,3 @@
-import { desc, table } from "arquero";
 import type { Result } from "../../analysis/result.js";
 import type { Flow } from "../../classify/measurement.js";
 import { formatBytes, formatCount, formatDuration, formatShare } from "../../units/format.js";
@@ -40,12 +39,15 @@ const COLUMNS: { heading: string; text?: boolean; cell: (flow: Flow) => Cell }[]
   { heading: "Lost elsewhere", cell: ({ remoteDrops }) => figureCell(remoteDrops, formatCount) },
 ];
 
+/** Sorts the sizes alone to find where to cut, which is several times faster than sorting millions of flows. */
 function largestFlows(flows: Flow[]): Flow[] {
-  const bytes = Float64Array.from(flows, ({ wireBytes }) => wireBytes);
-  const rows = table({ bytes, row: Uint32Array.from(flows.keys()) })
-    .orderby(desc("bytes"))
-    .slice(0, MAX_FLOWS);
-  return Array.from(rows.array("row") as ArrayLike<number>, (row) => flows[row]);
+  const cutBytes = Float64Array.from(flows.map(({ wireBytes }) => wireBytes)).sort()[
+    Math.max(0, flows.length - MAX_FLOWS)
+  ];
+  const above = flows
+    .filter(({ wireBytes }) => wireBytes > cutBytes)
+    .sort((a, b) => b.wireBytes - a.wireBytes);
+  return above.concat(flows.filter(({ wireBytes }) => wireBytes === cutBytes)).slice(0, MAX_FLOWS);
 }
 
 function coverage(shown: Flow[], flows: Flow[]): Content {
