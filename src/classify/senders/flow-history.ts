@@ -112,13 +112,15 @@ function matchAcks(
   ackPackets: Int32Array,
 ): void {
   const { log } = source;
+  // Stacks older than RFC 7323 take no timestamp from a bare ACK, so their echo stands still.
+  const echoMoves = log.timestampEcho(data[0]) !== log.timestampEcho(data[data.length - 1]);
   let last = -1;
   data.forEach((index, segment) => {
     const seenBySeconds = segments.arrivalSeconds[segment] - source.path.senderSideRttSeconds;
     for (; last + 1 < ackPackets.length && ackPackets[last + 1] < index; last++) {
       const next = ackPackets[last + 1];
       const isInTime = log.timeSeconds(next) <= seenBySeconds;
-      if (!log.hasTimestamp(index) || !log.hasTimestamp(next)) {
+      if (!echoMoves || !log.hasTimestamp(index) || !log.hasTimestamp(next)) {
         if (isInTime) continue;
         break;
       }
@@ -168,4 +170,10 @@ export function flightBytes({ segments, acks }: FlowHistory, segment: number): n
 
 export function isFullSegment({ segments, segmentBytes }: FlowHistory, segment: number): boolean {
   return segments.endByte[segment] - segments.startByte[segment] >= segmentBytes;
+}
+
+/** The rate of new payload from the first segment to the last. */
+export function meanBytesPerSecond({ segments, sentBytes, segmentBytes, rttSeconds }: FlowHistory): number {
+  const seconds = segments.arrivalSeconds.at(-1)! - segments.arrivalSeconds[0];
+  return Math.max(sentBytes, segmentBytes) / Math.max(seconds, rttSeconds);
 }

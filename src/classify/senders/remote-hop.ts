@@ -1,6 +1,6 @@
 import { median } from "../../units/statistics.js";
 import type { Flow } from "../measurement.js";
-import type { FlowHistory } from "./flow-history.js";
+import { meanBytesPerSecond, type FlowHistory } from "./flow-history.js";
 import type { Epoch } from "./window-rounds.js";
 
 /** Long enough to even out delayed ACKs, and short enough to fit between two losses. */
@@ -18,10 +18,11 @@ const MIN_REMOTE_DROPS = 3;
  * Whether a flow met a limit elsewhere. One that ended in slow start met none, whatever its class. One that loses a
  * good part of its packets elsewhere is held there too, though it is this link that limits it today.
  */
-export function hasRemoteLimit(flow: Flow, epochs: readonly Epoch[]): boolean {
+export function hasRemoteLimit(flow: Flow, history: FlowHistory, epochs: readonly Epoch[]): boolean {
   if (flow.class === "lbp") return flow.remoteDrops >= Math.max(MIN_REMOTE_DROPS, flow.localDrops / 2);
+  const isLossFree = flow.remoteDrops === 0 && epochs.length === 1;
   const endedInSlowStart =
-    flow.remoteDrops === 0 && epochs.length === 1 && epochs[0].windows.length <= SLOW_START_ROUNDS;
+    isLossFree && history.openSeconds !== null && epochs[0].windows.length <= SLOW_START_ROUNDS;
   return flow.class === "rbp" && !endedInSlowStart;
 }
 
@@ -48,9 +49,8 @@ export function remoteHopOf(
   epochs: readonly Epoch[],
   queueDelaySeconds: number,
 ): { bitsPerSecond: number; bufferBytes: number } {
-  const { segments, segmentBytes, frameBytes, rttSeconds, sentBytes } = history;
-  const seconds = Math.max(rttSeconds, segments.arrivalSeconds.at(-1)! - segments.arrivalSeconds[0]);
-  const meanRate = Math.max(1, sentBytes / segmentBytes) / seconds;
+  const { segmentBytes, frameBytes, rttSeconds } = history;
+  const meanRate = meanBytesPerSecond(history) / segmentBytes;
   const busyRate = median(deliveryRates(history));
   const rate = busyRate > meanRate ? Math.min(busyRate, meanRate / MIN_BUSY_SHARE) : meanRate;
 

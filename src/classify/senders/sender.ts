@@ -8,9 +8,9 @@ import { fateOf, lastNewDataSeconds, wasRunning, type Fate } from "./lifetime.js
 import { openingEvidence } from "./opening-pace.js";
 import { hasRemoteLimit, remoteHopOf } from "./remote-hop.js";
 import type { Stretch } from "./stretch.js";
-import { bindingWindowBytes, heldWindowBytes } from "./window-limit.js";
+import { bindingWindowBytes, heldWindowBytes, stallsWithin } from "./window-limit.js";
 import { epochsOf } from "./window-rounds.js";
-import { thinkSecondsOf, writesOf, type Writes } from "./writes.js";
+import { thinkSecondsOf, writesOf, type WritePattern, type Writes } from "./writes.js";
 
 /** What the stretch shows of one reacting flow. Times are those of arrival at the queue; null is what it cannot show. */
 export interface Sender extends FlowPath {
@@ -19,6 +19,8 @@ export interface Sender extends FlowPath {
   openSeconds: number | null;
   capturedOpenSeconds: number | null;
   wasRunning: boolean;
+  /** It has one long write, so the network alone sets its pace. */
+  isBulk: boolean;
   thinkSeconds: number;
   writes: Writes;
   fate: Fate;
@@ -53,6 +55,11 @@ function isMostlyAcks(history: FlowHistory, packets: number): boolean {
   return packets > 2 * history.segments.endByte.length + CONTROL_PACKETS;
 }
 
+function writePatternOf(flowClass: FlowClass, stalls: boolean): WritePattern {
+  if (flowClass === "short") return "messages";
+  return flowClass === "app-limited" || (flowClass === "window-limited" && stalls) ? "paced" : "bulk";
+}
+
 function meanWaitSeconds({ observation, stretch }: SenderSource, packets: Int32Array): number {
   const step = Math.ceil(packets.length / WAIT_SAMPLES);
   const sample = packets.filter((_, position) => position % step === 0);
@@ -83,10 +90,19 @@ export function inferSender(
   if (history === null || isMostlyAcks(history, sent.length)) return null;
 
   const isLong = flow.class !== "short";
+  // Without its opening, a short flow is a glimpse of a longer one, whose window and demand are unknown.
+  if (!isLong && history.openSeconds === null) return null;
+
   const epochs = isLong ? epochsOf(history) : [];
   const waitSeconds = isLong ? meanWaitSeconds(source, sent) : 0;
-  const writes = writesOf(history, flow.class, path.rttSeconds + waitSeconds);
-  const remoteHop = hasRemoteLimit(flow, epochs) ? remoteHopOf(history, epochs, waitSeconds) : null;
+  const loadedRttSeconds = path.rttSeconds + waitSeconds;
+  const windowBytes =
+    flow.class === "window-limited"
+      ? (heldWindowBytes(history, epochs) ?? detail.receiveWindowBytes)
+      : bindingWindowBytes(history, epochs, detail.receiveWindowBytes);
+  const pattern = writePatternOf(flow.class, stallsWithin(history, windowBytes, loadedRttSeconds));
+  const writes = writesOf(history, pattern, loadedRttSeconds);
+  const remoteHop = hasRemoteLimit(flow, history, epochs) ? remoteHopOf(history, epochs, waitSeconds) : null;
   // An upstream hop spaces the packets anew.
   const showsAccess = observation.measurement.link.tap !== "egress" && remoteHop === null;
   return {
@@ -94,7 +110,8 @@ export function inferSender(
     class: flow.class,
     openSeconds: history.openSeconds,
     capturedOpenSeconds: detail.opened ? flow.startSeconds : null,
-    wasRunning: isLong && wasRunning(history, stretch),
+    wasRunning: wasRunning(history, stretch),
+    isBulk: pattern === "bulk" && writes.bytes.length === 1,
     thinkSeconds: thinkSecondsOf(history),
     writes,
     fate: fateOf(history, writes, stretch),
@@ -102,10 +119,7 @@ export function inferSender(
     controlEvidence: isCongestionLimited(flow.class) ? windowEvidence(epochs) : openingEvidence(history),
     accessBitsPerSecond: showsAccess ? accessRateOf(history, source.capacityBitsPerSecond) : null,
     segmentsPerAck: segmentsPerAckOf(history),
-    windowBytes:
-      flow.class === "window-limited"
-        ? (heldWindowBytes(history, epochs) ?? detail.receiveWindowBytes)
-        : bindingWindowBytes(history, epochs, detail.receiveWindowBytes),
+    windowBytes,
     remoteHop,
     trafficClass: log.trafficClass(sent[0]),
   };

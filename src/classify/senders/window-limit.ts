@@ -1,10 +1,12 @@
 import { quantile } from "../../units/statistics.js";
-import type { FlowHistory } from "./flow-history.js";
+import { meanBytesPerSecond, type FlowHistory } from "./flow-history.js";
 import type { Epoch } from "./window-rounds.js";
 
 /** Losses hold the flight below its limit for a while, so the limit is among the larger flights. */
 const LIMIT_QUANTILE = 0.75;
 const REACHES_LIMIT = 0.9;
+/** Losses and delayed ACKs leave a window-limited flow at least this share of its window's rate. */
+const MIN_WINDOW_USE = 0.6;
 
 /**
  * The flight that a window-limited flow keeps to. It may be the sender's buffer that sets it, so the flight tells more
@@ -26,4 +28,15 @@ export function bindingWindowBytes(
   const held = heldWindowBytes(history, epochs);
   if (held === null || receiveWindowBytes === null || held < REACHES_LIMIT * receiveWindowBytes) return null;
   return Math.max(held, receiveWindowBytes);
+}
+
+/** A flow far slower than its window allows waits for something else too, such as a receiver that stops reading. */
+export function stallsWithin(
+  history: FlowHistory,
+  windowBytes: number | null,
+  loadedRttSeconds: number,
+): boolean {
+  return (
+    windowBytes === null || meanBytesPerSecond(history) * loadedRttSeconds < MIN_WINDOW_USE * windowBytes
+  );
 }

@@ -1,4 +1,3 @@
-import type { FlowClass } from "../measurement.js";
 import { isFullSegment, type FlowHistory } from "./flow-history.js";
 
 /** What the application handed to TCP, timed by when the first byte of each write reached the queue. */
@@ -9,10 +8,14 @@ export interface Writes {
   endsPartial: boolean;
 }
 
+/** How an application writes: a few messages, at a pace of its own, or as fast as the network takes its data. */
+export type WritePattern = "messages" | "paced" | "bulk";
+
 /** A bulk sender that has had nothing in flight for this long was waiting for its application. */
 const BULK_IDLE_SECONDS = 0.1;
-/** An app-limited flow sends what it is given within a few round trips, and what leaves later was given later. */
-const APP_WRITE_RTTS = 3;
+/** A paced flow sends what it is given within a few round trips, and what leaves later was given later. */
+const PACED_WRITE_RTTS = 3;
+const BURST_GAP_SECONDS = 0.002;
 
 /** How long after the handshake the first write came. A wait within the error of the RTT counts as none. */
 export function thinkSecondsOf({
@@ -39,20 +42,27 @@ function pauseSeconds(history: FlowHistory, previous: number, segment: number): 
   return segments.arrivalSeconds[segment] - acks.timeSeconds[ack] - history.senderSideRttSeconds;
 }
 
+/** It left some time after the segment before it with no ACK between, so it was not the window that held it back. */
+function isUnprompted({ segments }: FlowHistory, previous: number, segment: number): boolean {
+  const { lastAck, arrivalSeconds, senderTicks } = segments;
+  if (lastAck[segment] !== lastAck[previous] || senderTicks[segment] === senderTicks[previous]) return false;
+  return arrivalSeconds[segment] - arrivalSeconds[previous] > BURST_GAP_SECONDS;
+}
+
 /**
- * TCP fills every segment while it has data, so a partial one ends a write. Silence alone does not: at an egress tap a
- * lost tail and its timeout look the same.
+ * TCP fills every segment while it has data, so a partial one ends a write. Silence alone does so only for a paced
+ * flow, since at an egress tap a lost tail and its timeout look the same.
  */
-export function writesOf(history: FlowHistory, flowClass: FlowClass, loadedRttSeconds: number): Writes {
+export function writesOf(history: FlowHistory, pattern: WritePattern, loadedRttSeconds: number): Writes {
   const { arrivalSeconds, endByte, isRetransmission } = history.segments;
   const writes: Writes = { arrivalSeconds: [], bytes: [], endsPartial: false };
   const startsWrite = (previous: number, segment: number): boolean => {
-    if (flowClass === "short") return writes.endsPartial;
-    if (flowClass !== "app-limited") {
+    if (pattern === "messages") return writes.endsPartial;
+    if (pattern === "bulk")
       return writes.endsPartial && pauseSeconds(history, previous, segment) > BULK_IDLE_SECONDS;
-    }
-    const sinceWrite = arrivalSeconds[segment] - writes.arrivalSeconds.at(-1)!;
-    return writes.endsPartial || sinceWrite > APP_WRITE_RTTS * loadedRttSeconds;
+    const isLate =
+      arrivalSeconds[segment] - writes.arrivalSeconds.at(-1)! > PACED_WRITE_RTTS * loadedRttSeconds;
+    return writes.endsPartial || isLate || isUnprompted(history, previous, segment);
   };
 
   let previous = -1;

@@ -13,11 +13,6 @@ const MAX_WARM_UP_SECONDS = 10;
 const STAGGER_SHARE = 0.25;
 const GOLDEN_RATIO = (Math.sqrt(5) - 1) / 2;
 
-/** One endless or long write, so the network alone sets its pace. */
-function isBulk(sender: Sender): boolean {
-  return sender.class !== "short" && sender.class !== "app-limited" && sender.writes.bytes.length === 1;
-}
-
 /** How long before the stretch the running flows start. It costs little more than the stretch itself, if it can. */
 export function warmUpSecondsOf(
   senders: readonly Sender[],
@@ -25,7 +20,7 @@ export function warmUpSecondsOf(
   queueDelaySeconds: number,
 ): number {
   const rtts = senders
-    .filter((sender) => sender.wasRunning && isBulk(sender))
+    .filter((sender) => sender.wasRunning && sender.isBulk)
     .map((sender) => sender.rttSeconds);
   if (rtts.length === 0) return 0;
   const rttSeconds = median(rtts) + queueDelaySeconds;
@@ -39,11 +34,11 @@ export function warmUpSecondsOf(
 
 function demandOf(sender: Sender): Demand {
   const { writes, thinkSeconds, fate } = sender;
-  if (isBulk(sender) && thinkSeconds === 0 && (fate !== "complete" || sender.wasRunning))
+  if (sender.isBulk && thinkSeconds === 0 && (fate !== "complete" || sender.wasRunning))
     return { kind: "unlimited" };
 
   const bytes = [...writes.bytes];
-  if (isBulk(sender) && fate !== "complete") bytes[0] = Number.MAX_SAFE_INTEGER;
+  if (sender.isBulk && fate !== "complete") bytes[0] = Number.MAX_SAFE_INTEGER;
   // The best guess for the unseen rest of a write is as much again.
   else if (fate === "outlasts" && !writes.endsPartial) bytes[bytes.length - 1] *= 2;
   if (bytes.length === 1 && thinkSeconds === 0) return { kind: "transfer", bytes: bytes[0] };
@@ -54,7 +49,7 @@ function demandOf(sender: Sender): Demand {
 /** When a sender starts and stops, and what it has to send. `position` spreads the starts of running flows evenly. */
 export function scheduleOf(sender: Sender, warmUp: TimeRange, position: number): Schedule {
   const toQueueSeconds = sender.senderSideRttSeconds / 2;
-  const isWarmedUp = sender.wasRunning && isBulk(sender);
+  const isWarmedUp = sender.wasRunning && sender.isBulk;
   const stagger = STAGGER_SHARE * ((position * GOLDEN_RATIO) % 1);
   const warmUpStartSeconds = warmUp.fromSeconds + stagger * (warmUp.toSeconds - warmUp.fromSeconds);
   const openSeconds = isWarmedUp
@@ -64,6 +59,6 @@ export function scheduleOf(sender: Sender, warmUp: TimeRange, position: number):
 
   // A warm-up would use up an unknown part of a fixed size, so a running flow ends at its time too.
   const endsAtItsTime = sender.fate === "cut-off" || (sender.fate === "complete" && isWarmedUp);
-  if (isBulk(sender) && endsAtItsTime) schedule.stopSeconds = sender.lastNewDataSeconds - toQueueSeconds;
+  if (sender.isBulk && endsAtItsTime) schedule.stopSeconds = sender.lastNewDataSeconds - toQueueSeconds;
   return schedule;
 }
