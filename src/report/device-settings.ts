@@ -68,10 +68,8 @@ function activeQueueSettings(activeQueues: readonly ActiveQueue[], packetBytes: 
     if (!queue) return [];
     return {
       platform: "Linux",
-      purpose: `Or, in place of a plain buffer, ${title} as in the comparison of policies`,
+      purpose: `Or ${title}, as compared below. Its limit counts packets, and on a shaped link it goes under the shaper`,
       lines: [`${ROOT_QDISC} ${qdisc(Math.ceil(queue.bufferBytes / packetBytes))}`],
-      caution:
-        "Its limit counts packets. On a shaped link, attach it under the shaper instead of at the root.",
     };
   });
 }

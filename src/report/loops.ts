@@ -29,7 +29,7 @@ export function comparedPolicies({ policies, recommendation }: Result, loop: Loo
   return compared.toSpliced(compared[0].name === "current" ? 1 : 0, 0, {
     name: "recommended",
     title: "Recommended",
-    description: "Drop-tail at the recommended size.",
+    description: "",
     kind: "fixed",
     settled: null,
     bufferBytes: recommendation.bufferBytes,

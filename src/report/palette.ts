@@ -9,7 +9,7 @@ const COLORS = {
   page: ["#ffffff", "#14181d"],
   panel: ["#f4f6f8", "#1d232a"],
   line: ["#dde2e7", "#313a44"],
-  wash: ["#fbeee6", "#2c211d"],
+  wash: ["#fbeee6", "#3d2b23"],
   ink: ["#1b232c", "#e6eaee"],
   muted: ["#5a6673", "#9ba7b4"],
   grey: ["#8c96a1", "#7d8894"],

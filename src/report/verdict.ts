@@ -20,29 +20,39 @@ function targetsInWords(names: TargetName[]): string {
   return `the ${listInWords(names)} ${names.length === 1 ? "target" : "targets"}`;
 }
 
-function keepsSize({ current }: Answer, recommendation: Recommendation): boolean {
-  if (current === null || current.missedTargets.length > recommendation.missedTargets.length) return false;
-  return Math.abs(recommendation.bufferBytes / current.bufferBytes - 1) <= SAME_SIZE_SHARE;
+function meetsMoreTargets({ current }: Answer, recommendation: Recommendation): boolean {
+  return current !== null && current.missedTargets.length > recommendation.missedTargets.length;
+}
+
+function keepsSize(answer: Answer, recommendation: Recommendation): boolean {
+  if (answer.current === null || meetsMoreTargets(answer, recommendation)) return false;
+  return Math.abs(recommendation.bufferBytes / answer.current.bufferBytes - 1) <= SAME_SIZE_SHARE;
 }
 
 function headline(answer: Answer, recommendation: Recommendation): string {
   const { current, link } = answer;
   const size = formatBytes(recommendation.bufferBytes);
-  if (!recommendation.isBottleneck) return `This link is no bottleneck: ${size} is enough for its bursts`;
+  const today = current && hedged(formatBytes(current.bufferBytes), link.provenance.buffer);
+  const keeps = keepsSize(answer, recommendation);
+  if (!recommendation.isBottleneck) {
+    return `This link is no bottleneck: ${size} is ${recommendation.meetsTargets ? "enough" : "best"} for its bursts`;
+  }
+  // Where resizing mends no target, that is the news, and an order to resize would mislead.
+  if (!recommendation.meetsTargets && !meetsMoreTargets(answer, recommendation)) {
+    return `No buffer size meets every target: ${keeps ? `keep it at ${today}` : `${size} is the best compromise`}`;
+  }
   if (current === null) return `Set the buffer to ${size}`;
-  const today = hedged(formatBytes(current.bufferBytes), link.provenance.buffer);
-  if (keepsSize(answer, recommendation)) return `Keep the buffer at ${today}`;
+  if (keeps) return `Keep the buffer at ${today}`;
   if (recommendation.bufferBytes > current.bufferBytes) return `Grow the buffer from ${today} to ${size}`;
   return `${current.meetsTargets ? "The buffer can shrink" : "Shrink the buffer"} from ${today} to ${size}`;
 }
 
-function standing({ current }: Answer, recommendation: Recommendation): string {
-  if (!recommendation.meetsTargets) {
-    return `No size meets every target: the best one misses ${targetsInWords(recommendation.missedTargets)}.`;
-  }
-  if (current === null) return "This size meets every target. The capture does not show today's size.";
+function standing({ current }: Answer, { meetsTargets, missedTargets }: Recommendation): string {
+  const fate = meetsTargets ? "meets all three targets" : `misses ${targetsInWords(missedTargets)}`;
+  if (current === null) return `This size ${fate}. The capture does not show today's size.`;
   if (current.meetsTargets) return "Today's buffer already meets every target.";
-  return `Today's buffer misses ${targetsInWords(current.missedTargets)}; the new size meets all three.`;
+  const today = `misses ${targetsInWords(current.missedTargets)}`;
+  return `Today's buffer ${today}${today === fate ? ", and so does the recommended size" : `; the recommended size ${fate}`}.`;
 }
 
 /** Compares replay with replay, so that the model's own error does not pass for an effect of the change. */
@@ -54,9 +64,7 @@ function effect(answer: Answer, recommendation: Recommendation): string[] {
     return [`Expect ${figures} and a mean delay of ${formatDuration(after.meanQueueDelaySeconds)}.`];
   }
   if (keepsSize(answer, recommendation)) {
-    return [
-      `The recommended ${formatBytes(recommendation.bufferBytes)} is too near today's size to be worth a change.`,
-    ];
+    return [`A change to ${formatBytes(recommendation.bufferBytes)} is too small to be worth making.`];
   }
   const changes = METRICS.slice(0, 3).map(({ key, label, format }) => {
     const [from, to] = [format(before[key]), format(after[key])];

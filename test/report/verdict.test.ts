@@ -24,7 +24,21 @@ test.for([
   ["Grow the buffer from 95 kB to 100 kB", "change", { now: 95_000, nowMisses: ["loss"] }],
   ["Keep the buffer at 105 kB", "good", { now: 105_000 }],
   ["Keep the buffer at about 105 kB", "good", { now: 105_000, source: "inferred" }],
-  ["Keep the buffer at 95 kB", "conflict", { now: 95_000, nowMisses: ["loss"], misses: ["loss"] }],
+  [
+    "No buffer size meets every target: 100 kB is the best compromise",
+    "conflict",
+    { now: 150_000, nowMisses: ["loss"], misses: ["loss"] },
+  ],
+  [
+    "Shrink the buffer from 900 kB to 100 kB",
+    "conflict",
+    { now: 900_000, nowMisses: ["loss", "delay"], misses: ["loss"] },
+  ],
+  [
+    "No buffer size meets every target: keep it at 95 kB",
+    "conflict",
+    { now: 95_000, nowMisses: ["loss"], misses: ["loss"] },
+  ],
   ["Set the buffer to 100 kB", "change", {}],
   ["This link is no bottleneck: 100 kB is enough for its bursts", "good", { isBottleneck: false }],
 ])("the answer can be: %s", ([headline, tone, situation]) => {
@@ -33,7 +47,7 @@ test.for([
 
 test("the answer names the missed targets and what the change does", () => {
   expect(verdict({ now: 900_000, nowMisses: ["loss", "delay"] }).sentences).toEqual([
-    "Today's buffer misses the loss and delay targets; the new size meets all three.",
+    "Today's buffer misses the loss and delay targets; the recommended size meets all three targets.",
     "At 100 kB, utilization stays at 99%, loss stays at 0.5% and mean delay falls from 90 ms to 10 ms.",
   ]);
 });

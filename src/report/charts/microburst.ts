@@ -19,7 +19,7 @@ export function microburstChart({ microburst, link }: Result): Chart | null {
   const capacity = capacityLevel(link, unit);
   const lesson =
     link.tap === "egress"
-      ? "The capture was taken after the queue, which has already smoothed bursts down to the link's rate."
+      ? "The capture was taken after the queue, which has already smoothed bursts. A millisecond passes the capacity here only because packets count whole."
       : "Whatever arrives above the capacity must wait or be dropped, so a link can lose packets at a low mean load.";
   return {
     title: "Microbursts: the strongest burst, close up",
@@ -27,6 +27,7 @@ export function microburstChart({ microburst, link }: Result): Chart | null {
       `The busiest ${formatDuration(stepSeconds)} ran at ${formatRate(peak)}, against a mean of ` +
       `${formatRate(link.throughputBitsPerSecond)}. ${lesson}`,
     legend: capacity.legend,
+    folded: link.tap === "egress",
     specs: [
       {
         height: 150,

@@ -28,6 +28,18 @@ export function largest(values: readonly (number | null)[]): number {
   return values.reduce<number>((highest, value) => Math.max(highest, value ?? 0), 0);
 }
 
+interface TickedAxis {
+  values: number[];
+  tickCount: number;
+  format: string;
+  labelOverlap: "greedy";
+}
+
+/** Without the count, Vega thins the ticks out by the axis's length alone. */
+function tickedAxis(values: number[]): TickedAxis {
+  return { values, tickCount: Math.max(2, values.length), format: ",~r", labelOverlap: "greedy" };
+}
+
 function roundValues(low: number, high: number, multiples: number[]): number[] {
   const values: number[] = [];
   for (let decade = 10 ** Math.floor(Math.log10(low)); decade > 0 && decade < high; decade *= 10) {
@@ -39,17 +51,17 @@ function roundValues(low: number, high: number, multiples: number[]): number[] {
 /** A logarithmic scale a little wider than the values, with ticks at 1, 2 and 5, or at decades where it is long. */
 export function logScale(values: readonly number[]): {
   scale: { type: "log"; domain: number[]; nice: false };
-  axis: { values: number[]; format: string };
+  axis: TickedAxis;
 } {
   const [low, high] = [Math.min(...values) / 1.15, Math.max(...values) * 1.15];
   const ticks = roundValues(low, high, high / low > 2000 ? [1] : [1, 2, 5]);
-  return { scale: { type: "log", domain: [low, high], nice: false }, axis: { values: ticks, format: ",~r" } };
+  return { scale: { type: "log", domain: [low, high], nice: false }, axis: tickedAxis(ticks) };
 }
 
 /** A square-root scale, which keeps small values readable and still reaches zero, with ticks to suit it. */
 export function rootScale(highest: number): {
   scale: { type: "sqrt"; domain: number[]; nice: false };
-  axis: { values: number[]; format: string; labelOverlap: false };
+  axis: TickedAxis;
 } {
   const top = 1.1 * highest || 1;
   const values = [0];
@@ -58,6 +70,6 @@ export function rootScale(highest: number): {
   }
   return {
     scale: { type: "sqrt", domain: [0, top], nice: false },
-    axis: { values, format: ",~r", labelOverlap: false },
+    axis: tickedAxis(values),
   };
 }

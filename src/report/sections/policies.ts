@@ -39,9 +39,9 @@ function unsettledNotice(policies: ComparedPolicy[], loop: Loop): Content {
   </p>`;
 }
 
-/** A rule's assumptions have their own section, so a fixed size keeps only its first sentence. */
-function explanation({ name, kind, description }: ComparedPolicy): string {
-  return kind === "fixed" ? description.split(/(?<=\.) /)[0] : `${spelledOut(name)}${description}`;
+/** The fixed sizes are all drop-tail, and the rules behind them have their own section. */
+function explanation({ name, kind, description }: ComparedPolicy): Content {
+  return kind !== "fixed" && spelledOut(name) + description;
 }
 
 /** An adaptive policy's size is its mean in the closed loop, and says nothing of the open one. */
@@ -53,14 +53,14 @@ function bufferCell({ kind, bufferBytes, settled }: ComparedPolicy, loop: Loop):
 }
 
 /** Much of the loss can be at the start of the traffic, so such a row is not quite comparable. */
-function lateStartSentences({ policies, replay }: Result): string[] {
-  return policies.flatMap(({ title, series }) => {
-    const fromSeconds = series.closedLoop?.fromSeconds ?? 0;
-    if (replay === null || fromSeconds <= replay.fromSeconds + (series.closedLoop?.stepSeconds ?? 0))
-      return [];
-    const wait = formatDuration(fromSeconds - replay.fromSeconds);
-    return `${title} first ran for ${wait} to settle, so unlike the other rows it leaves out the traffic's start.`;
-  });
+function lateStartSentence({ policies, replay }: Result): string {
+  const late = policies.filter(
+    ({ series: { closedLoop } }) =>
+      replay && closedLoop && closedLoop.fromSeconds > replay.fromSeconds + closedLoop.stepSeconds,
+  );
+  if (late.length === 0) return "";
+  const titles = listInWords(late.map(({ title }) => title));
+  return `${titles} got time to settle first, so unlike the others those figures leave out the traffic's start.`;
 }
 
 function policyTable(result: Result, loop: Loop): Content {
@@ -77,7 +77,7 @@ function policyTable(result: Result, loop: Loop): Content {
     dataTable(["Policy", "Buffer", ...METRIC_LABELS, ...further.map(({ label }) => label)], rows),
     loop === "closedLoop" &&
       html`<p class="note">
-        ${[...further.map(({ meaning }) => meaning), ...lateStartSentences(result)].join(" ")}
+        ${[...further.map(({ meaning }) => meaning), lateStartSentence(result)].join(" ")}
       </p>`,
     unsettledNotice(policies, loop),
   ];
@@ -87,8 +87,8 @@ export function policiesSection(result: Result): Content {
   if (result.policies.length === 0 || isIdle(result)) return null;
   const openLoop = policyTable(result, "openLoop");
   return html`<p>
-      A policy is a way to run the queue: a fixed size, a size that adapts, or early drops. Each got the same
-      traffic, in the closed loop.
+      A policy is a way to run the queue: a plain buffer of a fixed size, such as today's or a rule's; a size
+      that adapts; or early drops. Each got the same traffic, in the closed loop.
     </p>
     ${policyTable(result, "closedLoop")} ${figuresOf(result, "policies")}
     ${openLoop && folded("The policies in the open loop", [html`<p class="note">${OPEN_LOOP_LIMIT}</p>`, openLoop])}`;

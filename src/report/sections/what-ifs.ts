@@ -14,7 +14,7 @@ function inBrief(outcome: Outcome | null): string {
 function remedyTable({ recommendation }: Result): Content {
   if (!recommendation?.remedies.length) return null;
   const rows = recommendation.remedies.map((remedy) => [
-    html`<span class="sentence">${remedy.advice}</span>`,
+    remedy.advice.split(":")[0],
     formatRate(remedy.capacityBitsPerSecond),
     formatBytes(remedy.bufferBytes),
     ...metricTexts(remedy.outcome),
