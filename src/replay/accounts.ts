@@ -16,113 +16,164 @@ function share(part: number, whole: number): number {
   return whole === 0 ? 0 : part / whole;
 }
 
-/** Counts what a queue does. Every call gives a time no earlier than the last call's. */
+/** What the accounts read from the queue at the end of a step. */
+export interface QueueLevels {
+  heldBytes: number;
+  heldPackets: number;
+  busyUntilSeconds: number;
+  policy: { bufferBytes: number };
+}
+
+/** Running totals, whose differences give a step's figures. */
+interface Totals {
+  arrived: number;
+  dropped: number;
+  marked: number;
+  busySeconds: number;
+  queueByteSeconds: number;
+  bufferByteSeconds: number;
+}
+
+/** Counts what a queue does. */
 export class Accounts {
+  /** When `endStep` is due. The first step is all that comes before the measured stretch. */
+  stepEndSeconds = NaN;
+  peakQueueBytes = 0;
+  /** Set by the last step. */
+  result: RunResult | null = null;
+
   private arrived = 0;
   private sent = 0;
   private dropped = 0;
   private marked = 0;
-  private heldBytes = 0;
+  private busySeconds = 0;
   private bufferBytes = 0;
-  private busyUntilSeconds = -Infinity;
-
-  private readonly steps: number;
-  private readonly series: QueueSeries;
-  /** The step under way: -1 before the measured stretch and `steps` after it. */
-  private step = -1;
-  private measuring = false;
-  private stepEndSeconds = 0;
-  private lastSeconds = 0;
-  private stepArrived = 0;
-  private stepDropped = 0;
-  private stepBusySeconds = 0;
-  private stepQueueByteSeconds = 0;
-  private stepBufferByteSeconds = 0;
-
-  private measuredArrived = 0;
-  private measuredDropped = 0;
-  private peakQueueBytes = 0;
+  // A level's integral up to a time t is the level times t, less the sum of each change times its time.
+  private queueChanges = 0;
+  private bufferChanges = 0;
   private completions = 0;
   private completionSeconds = 0;
-  private readonly delays = new DelayHistogram();
+  private delays = new DelayHistogram();
   private readonly flowBytes: Float64Array;
+
+  private readonly steps: number;
+  private readonly totals: Totals[] = [];
   private readonly flowBytesByStep: Float64Array[] | undefined;
+  private flowBytesBeforeStep = new Float64Array(0);
 
   constructor(
     private readonly workload: Workload,
     options: AccountOptions,
   ) {
-    const { fromSeconds, toSeconds, flows } = workload;
+    const { flows } = workload;
     this.steps = options.seriesSteps ?? DEFAULT_SERIES_STEPS;
-    this.stepEndSeconds = this.lastSeconds = fromSeconds;
-    const stepSeconds = (toSeconds - fromSeconds) / this.steps;
-    this.series = {
-      fromSeconds,
-      stepSeconds,
-      meanQueueBytes: [],
-      bufferBytes: [],
-      utilization: [],
-      lossRate: [],
-    };
+    this.stepEndSeconds = workload.fromSeconds;
     this.flowBytes = new Float64Array(flows.length);
     this.flowBytesByStep = options.flowBytesByStep
       ? flows.map(() => new Float64Array(this.steps))
       : undefined;
   }
 
-  /** Brings the time averages up to now. Call it before counting anything that happens now. */
-  advanceTo(nowSeconds: number): void {
-    while (nowSeconds >= this.stepEndSeconds) this.endStep();
-    this.integrateTo(nowSeconds);
+  get inLastStep(): boolean {
+    return this.totals.length === this.steps;
   }
 
-  setLevels(heldBytes: number, bufferBytes: number): void {
-    this.heldBytes = heldBytes;
-    this.bufferBytes = bufferBytes;
-    if (heldBytes > this.peakQueueBytes && this.measuring) this.peakQueueBytes = heldBytes;
-  }
-
-  countArrival(): void {
+  countArrival(bufferBytes: number, nowSeconds: number): void {
     this.arrived++;
-    this.stepArrived++;
+    if (bufferBytes !== this.bufferBytes) this.resize(bufferBytes, nowSeconds);
+  }
+
+  countHeld(changeBytes: number, nowSeconds: number): void {
+    this.queueChanges += changeBytes * nowSeconds;
   }
 
   countDrop(): void {
     this.dropped++;
-    this.stepDropped++;
   }
 
   countMark(): void {
-    if (this.measuring) this.marked++;
+    this.marked++;
   }
 
-  /** A frame goes on the wire now, until `doneSeconds`. */
-  countSend(flow: number, bytes: number, waitSeconds: number, doneSeconds: number): void {
+  countSend(flow: number, bytes: number, waitSeconds: number, wireSeconds: number): void {
     this.sent++;
-    this.stepBusySeconds += doneSeconds - this.lastSeconds;
-    this.busyUntilSeconds = doneSeconds;
-    if (!this.measuring) return;
+    this.busySeconds += wireSeconds;
     this.delays.add(waitSeconds);
     this.flowBytes[flow] += bytes;
-    if (this.flowBytesByStep !== undefined) this.flowBytesByStep[flow][this.step] += bytes;
   }
 
-  countShortFlow(completionSeconds: number): void {
-    if (!this.measuring) return;
+  countShortFlow(startSeconds: number, endSeconds: number): void {
+    if (endSeconds < this.workload.fromSeconds || endSeconds > this.workload.toSeconds) return;
     this.completions++;
-    this.completionSeconds += completionSeconds;
+    this.completionSeconds += endSeconds - startSeconds;
   }
 
-  result(heldPackets: number): RunResult {
-    while (this.step < this.steps) this.endStep();
-    const { series, flowBytes, flowBytesByStep, arrived, sent, dropped } = this;
+  endStep(queue: QueueLevels): void {
+    const { stepEndSeconds: seconds, arrived, dropped, marked, totals } = this;
+    const { fromSeconds, toSeconds } = this.workload;
+    const step = totals.length - 1;
+    this.resize(queue.policy.bufferBytes, seconds);
+    totals.push({
+      arrived,
+      dropped,
+      marked,
+      busySeconds: this.busySeconds - Math.max(0, queue.busyUntilSeconds - seconds),
+      queueByteSeconds: queue.heldBytes * seconds - this.queueChanges,
+      bufferByteSeconds: this.bufferBytes * seconds - this.bufferChanges,
+    });
+    if (step < 0) {
+      this.delays = new DelayHistogram();
+      this.flowBytes.fill(0);
+      this.peakQueueBytes = queue.heldBytes;
+    } else
+      this.flowBytesByStep?.forEach(
+        (row, flow) => (row[step] = this.flowBytes[flow] - this.flowBytesBeforeStep[flow]),
+      );
+    if (this.flowBytesByStep) this.flowBytesBeforeStep = this.flowBytes.slice();
+
+    if (totals.length > this.steps) {
+      this.result = this.summarize(queue.heldPackets);
+      this.stepEndSeconds = Infinity;
+    } else this.stepEndSeconds = this.inLastStep ? toSeconds : fromSeconds + totals.length * this.stepSeconds;
+  }
+
+  private get stepSeconds(): number {
+    return (this.workload.toSeconds - this.workload.fromSeconds) / this.steps;
+  }
+
+  private resize(bufferBytes: number, nowSeconds: number): void {
+    this.bufferChanges += (bufferBytes - this.bufferBytes) * nowSeconds;
+    this.bufferBytes = bufferBytes;
+  }
+
+  private series(): QueueSeries {
+    const { totals, stepSeconds } = this;
+    const byStep = (key: keyof Totals): number[] =>
+      totals.slice(1).map((end, step) => end[key] - totals[step][key]);
+    const means = (key: keyof Totals): number[] =>
+      byStep(key).map((total) => Math.max(0, share(total, stepSeconds)));
+    const arrived = byStep("arrived");
+    return {
+      fromSeconds: this.workload.fromSeconds,
+      stepSeconds,
+      meanQueueBytes: means("queueByteSeconds"),
+      bufferBytes: means("bufferByteSeconds").map(Math.round),
+      utilization: means("busySeconds").map((busy) => Math.min(1, busy)),
+      lossRate: byStep("dropped").map((dropped, step) => Math.min(1, share(dropped, arrived[step]))),
+    };
+  }
+
+  private summarize(held: number): RunResult {
+    const { flowBytesByStep, arrived, sent, dropped, marked } = this;
+    const [before] = this.totals;
+    const series = this.series();
     return {
       outcome: {
         utilization: mean(series.utilization),
-        lossRate: share(this.measuredDropped, this.measuredArrived),
+        lossRate: Math.min(1, share(dropped - before.dropped, arrived - before.arrived)),
         meanQueueDelaySeconds: this.delays.meanSeconds,
         p99QueueDelaySeconds: this.delays.quantileSeconds(0.99),
-        markRate: share(this.marked, this.measuredArrived),
+        markRate: Math.min(1, share(marked - before.marked, arrived - before.arrived)),
         fairness: jainFairness(this.lbpRates()),
         throughputBitsPerSecond: this.throughputByClass(),
         shortFlowCompletionSeconds: this.completions === 0 ? null : this.completionSeconds / this.completions,
@@ -131,38 +182,10 @@ export class Accounts {
       meanBufferBytes: mean(series.bufferBytes),
       peakQueueBytes: this.peakQueueBytes,
       series,
-      packets: { arrived, sent, dropped, held: heldPackets },
-      flowBytes,
+      packets: { arrived, sent, dropped, held },
+      flowBytes: this.flowBytes.slice(),
       ...(flowBytesByStep && { flowBytesByStep }),
     };
-  }
-
-  private integrateTo(seconds: number): void {
-    const elapsed = seconds - this.lastSeconds;
-    this.stepQueueByteSeconds += this.heldBytes * elapsed;
-    this.stepBufferByteSeconds += this.bufferBytes * elapsed;
-    this.lastSeconds = seconds;
-  }
-
-  private endStep(): void {
-    const { series } = this;
-    this.integrateTo(this.stepEndSeconds);
-    const overhangSeconds = Math.max(0, this.busyUntilSeconds - this.stepEndSeconds);
-    if (this.measuring) {
-      series.meanQueueBytes.push(share(this.stepQueueByteSeconds, series.stepSeconds));
-      series.bufferBytes.push(Math.round(share(this.stepBufferByteSeconds, series.stepSeconds)));
-      series.utilization.push(Math.min(1, share(this.stepBusySeconds - overhangSeconds, series.stepSeconds)));
-      series.lossRate.push(Math.min(1, share(this.stepDropped, this.stepArrived)));
-      this.measuredArrived += this.stepArrived;
-      this.measuredDropped += this.stepDropped;
-    }
-    this.stepArrived = this.stepDropped = this.stepQueueByteSeconds = this.stepBufferByteSeconds = 0;
-    this.stepBusySeconds = overhangSeconds;
-    this.measuring = ++this.step < this.steps;
-    this.stepEndSeconds = this.measuring
-      ? series.fromSeconds + (this.step + 1) * series.stepSeconds
-      : Infinity;
-    this.setLevels(this.heldBytes, this.bufferBytes);
   }
 
   /** Each LBP flow's rate over the part of the stretch in which it had something to send. */

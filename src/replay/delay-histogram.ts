@@ -15,24 +15,28 @@ const LAST_BIN = binOf(1e5);
 /** The distribution of queueing delays, in constant memory. */
 export class DelayHistogram {
   private readonly counts = new Float64Array(LAST_BIN - FIRST_BIN + 1);
-  private count = 0;
   private sumSeconds = 0;
   private longestSeconds = 0;
 
   add(seconds: number): void {
-    this.counts[Math.max(0, Math.min(binOf(seconds), LAST_BIN) - FIRST_BIN)]++;
-    this.count++;
+    const bin = binOf(seconds);
+    this.counts[bin <= FIRST_BIN ? 0 : (bin < LAST_BIN ? bin : LAST_BIN) - FIRST_BIN]++;
     this.sumSeconds += seconds;
     if (seconds > this.longestSeconds) this.longestSeconds = seconds;
   }
 
+  private get count(): number {
+    return this.counts.reduce((total, count) => total + count);
+  }
+
   get meanSeconds(): number {
-    return this.count === 0 ? 0 : this.sumSeconds / this.count;
+    return this.sumSeconds / Math.max(1, this.count);
   }
 
   /** The middle of the bin that holds the quantile. */
   quantileSeconds(share: number): number {
-    let remaining = Math.min(this.count - 1, Math.floor(share * this.count));
+    const { count: total } = this;
+    let remaining = Math.min(total - 1, Math.floor(share * total));
     const index = this.counts.findIndex((count) => (remaining -= count) < 0);
     if (index <= 0) return 0;
     asBits[0] = ((index + FIRST_BIN) << DROPPED_BITS) | (1 << (DROPPED_BITS - 1));

@@ -18,6 +18,8 @@ export class PacketPool {
   /** The DSCP and ECN bits. */
   trafficClass = new Int32Array(256);
   arrivalSeconds = new Float64Array(256);
+  /** The simulation's own record of the packet. No concern of a policy's. */
+  record = new Int32Array(256);
   /** Links the packets of one `PacketList`, and the free ones. */
   next = new Int32Array(256);
   private firstFree = NO_PACKET;
@@ -44,6 +46,7 @@ export class PacketPool {
     this.hostPair = doubled(this.hostPair);
     this.trafficClass = doubled(this.trafficClass);
     this.arrivalSeconds = doubled(this.arrivalSeconds);
+    this.record = doubled(this.record);
     this.next = doubled(this.next);
   }
 }

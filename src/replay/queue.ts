@@ -6,11 +6,12 @@ import type { ReplayLink } from "./workload.js";
 /** The ECN field of the IP header (RFC 3168 §5). All of its bits together mean congestion experienced. */
 export const ECN_BITS = 3;
 
+/** Hears what becomes of each packet. */
 export interface QueueOutlet {
   /** The packet goes on the wire now. */
   onSend(packet: PacketId, doneSeconds: number): void;
-  /** The queue is done with a packet, sent or dropped. */
-  onLeave?(packet: PacketId): void;
+  onDrop(packet: PacketId): void;
+  onMark(packet: PacketId): void;
 }
 
 /** The buffer and the wire behind it. The policy decides what to hold and what to send next. */
@@ -20,9 +21,10 @@ export class Queue implements QueueAccess {
   heldPackets = 0;
   /** When `sendNext` is due. */
   nextSendSeconds = Infinity;
-  private busyUntilSeconds = -Infinity;
-  private readonly bytesPerSecond: number = 0;
-  private readonly policy: Policy;
+  busyUntilSeconds = -Infinity;
+  readonly policy: Policy;
+  private readonly bytesPerSecond: number = NaN;
+  private readonly overheadBytes: number = NaN;
 
   constructor(
     readonly link: ReplayLink,
@@ -33,71 +35,70 @@ export class Queue implements QueueAccess {
     readonly random: () => number,
   ) {
     this.bytesPerSecond = link.capacityBitsPerSecond / 8;
+    this.overheadBytes = link.frameOverheadBytes;
     this.policy = createPolicy(this, settings);
-    accounts.setLevels(0, this.policy.bufferBytes);
   }
 
-  /** Takes over a packet from the pool, whose other columns the caller has filled. */
-  arrive(packet: PacketId, nowSeconds: number): void {
-    const { accounts, packets } = this;
-    accounts.advanceTo(nowSeconds);
-    accounts.countArrival();
-    packets.arrivalSeconds[packet] = nowSeconds;
-    if (this.policy.enqueue(packet, nowSeconds)) {
-      this.heldBytes += packets.bytes[packet];
-      this.heldPackets++;
-      this.nextSendSeconds = Math.max(nowSeconds, this.busyUntilSeconds);
-      if (this.busyUntilSeconds <= nowSeconds) return this.sendNext();
-    } else {
-      accounts.countDrop();
-      this.release(packet);
-    }
-    accounts.setLevels(this.heldBytes, this.policy.bufferBytes);
+  /** Takes over a packet from the pool, whose columns the caller has filled. */
+  arrive(packet: PacketId): void {
+    const { accounts, packets, policy } = this;
+    const nowSeconds = packets.arrivalSeconds[packet];
+    const accepted = policy.enqueue(packet, nowSeconds);
+    accounts.countArrival(policy.bufferBytes, nowSeconds);
+    if (!accepted) return this.drop(packet);
+    const bytes = packets.bytes[packet];
+    const waits = this.busyUntilSeconds > nowSeconds;
+    this.heldBytes += bytes;
+    this.heldPackets++;
+    this.nextSendSeconds = waits ? this.busyUntilSeconds : nowSeconds;
+    accounts.countHeld(bytes, nowSeconds);
+    if (waits && this.heldBytes > accounts.peakQueueBytes) accounts.peakQueueBytes = this.heldBytes;
   }
 
   sendNext(): void {
     const { accounts, packets, nextSendSeconds: nowSeconds } = this;
-    accounts.advanceTo(nowSeconds);
     const packet = this.policy.dequeue(nowSeconds);
-    if (packet !== NO_PACKET) {
-      const bytes = packets.bytes[packet];
-      const doneSeconds = nowSeconds + (bytes + this.link.frameOverheadBytes) / this.bytesPerSecond;
-      this.heldBytes -= bytes;
-      this.heldPackets--;
-      this.busyUntilSeconds = doneSeconds;
-      accounts.countSend(
-        packets.flow[packet],
-        bytes,
-        nowSeconds - packets.arrivalSeconds[packet],
-        doneSeconds,
-      );
-      this.outlet.onSend(packet, doneSeconds);
-      this.release(packet);
+    if (packet === NO_PACKET) {
+      this.nextSendSeconds = Infinity;
+      return;
     }
-    this.nextSendSeconds = packet === NO_PACKET || this.heldPackets === 0 ? Infinity : this.busyUntilSeconds;
-    accounts.setLevels(this.heldBytes, this.policy.bufferBytes);
+    const bytes = packets.bytes[packet];
+    const wireSeconds = (bytes + this.overheadBytes) / this.bytesPerSecond;
+    const doneSeconds = (this.busyUntilSeconds = nowSeconds + wireSeconds);
+    this.heldBytes -= bytes;
+    this.nextSendSeconds = --this.heldPackets === 0 ? Infinity : doneSeconds;
+    accounts.countHeld(-bytes, nowSeconds);
+    accounts.countSend(packets.flow[packet], bytes, nowSeconds - packets.arrivalSeconds[packet], wireSeconds);
+    this.outlet.onSend(packet, doneSeconds);
+    packets.release(packet);
   }
 
   backlogBytes(nowSeconds: number): number {
-    return this.heldBytes + Math.max(0, this.busyUntilSeconds - nowSeconds) * this.bytesPerSecond;
+    const unsentSeconds = this.busyUntilSeconds - nowSeconds;
+    // In whole bytes, so that rounding cannot turn away a frame that just fits.
+    return unsentSeconds > 0
+      ? this.heldBytes + ((unsentSeconds * this.bytesPerSecond + 0.5) | 0)
+      : this.heldBytes;
   }
 
-  dropHeld(packet: PacketId): void {
+  dropHeld(packet: PacketId, nowSeconds: number): void {
     this.heldBytes -= this.packets.bytes[packet];
-    this.heldPackets--;
-    this.accounts.countDrop();
-    this.release(packet);
+    if (--this.heldPackets === 0) this.nextSendSeconds = Infinity;
+    this.accounts.countHeld(-this.packets.bytes[packet], nowSeconds);
+    this.drop(packet);
   }
 
   mark(packet: PacketId): boolean {
     if ((this.packets.trafficClass[packet] & ECN_BITS) === 0) return false;
     this.packets.trafficClass[packet] |= ECN_BITS;
     this.accounts.countMark();
+    this.outlet.onMark(packet);
     return true;
   }
 
-  private release(packet: PacketId): void {
-    this.outlet.onLeave?.(packet);
+  private drop(packet: PacketId): void {
+    this.accounts.countDrop();
+    this.outlet.onDrop(packet);
     this.packets.release(packet);
   }
 }

@@ -2,19 +2,25 @@ import seedrandom from "seedrandom";
 import { UsageError } from "../units/errors.js";
 import { drainSeconds } from "../units/size.js";
 import { Accounts, type AccountOptions } from "./accounts.js";
-import { REACHES_QUEUE, REACHES_SENDER, WAKES_TIMER, type Message } from "./message.js";
+import { Calendar } from "./calendar.js";
 import type { RunResult } from "./outcome.js";
 import type { PacketId } from "./packet-pool.js";
-import type { PolicySettings } from "./policies/policy.js";
+import type { PolicyFactory, PolicySettings } from "./policies/policy.js";
 import { POLICIES } from "./policies/registry.js";
-import { Queue, type QueueOutlet } from "./queue.js";
-import { Scheduler } from "./scheduler.js";
-import { ConstantRateSender } from "./senders/constant-rate.js";
-import { Path, showAtTap, type Network } from "./senders/path.js";
-import { TcpConnection } from "./senders/tcp/connection.js";
-import { TfrcSender } from "./senders/tfrc.js";
-import type { TapListener, TappedPacket } from "./tapped-packet.js";
-import type { Timer } from "./timer.js";
+import { ECN_BITS, Queue, type QueueOutlet } from "./queue.js";
+import {
+  frameBytesOf,
+  NO_HEADER,
+  NO_RECORD,
+  packHeader,
+  Records,
+  trafficClassOf,
+  type RecordId,
+} from "./records.js";
+import { Hosts } from "./senders/hosts.js";
+import { Network } from "./senders/network.js";
+import { TapBuffer } from "./tap-buffer.js";
+import type { TapListener } from "./tapped-packet.js";
 import { Timetable } from "./timetable.js";
 import type { SimulatedFlow, Workload } from "./workload.js";
 
@@ -23,140 +29,163 @@ export interface SimulationOptions extends AccountOptions {
   tap?: TapListener;
 }
 
+/** Makes a limit take in what happens at that very time. */
+function justAfter(seconds: number): number {
+  return seconds + Math.max(1e-12, Math.abs(seconds) * Number.EPSILON);
+}
+
+function policyNamed(name: string): PolicyFactory {
+  if (Object.hasOwn(POLICIES, name)) return POLICIES[name].create;
+  throw new UsageError(
+    `unknown policy ${JSON.stringify(name)}: expected ${Object.keys(POLICIES).join(", ")}`,
+  );
+}
+
 /** One run of a workload through one queue. Recorded packets and simulated senders take the same way through it. */
 export class Simulation implements QueueOutlet {
+  private readonly records = new Records();
   private readonly timetable: Timetable;
-  private readonly scheduler: Scheduler;
-  private readonly network: Network;
+  private readonly calendar: Calendar;
+  private readonly accounts: Accounts;
+  private readonly hosts: Hosts;
   private readonly queue: Queue;
-  private readonly tap: TapListener | null;
-  /** By `PacketId`: the message of each packet in the queue, or null for a recorded one. */
-  private readonly queued: (Message | null)[] = [];
+  private readonly tap: TapBuffer | null;
 
   constructor(
     private readonly workload: Workload,
     settings: PolicySettings,
-    options: SimulationOptions,
+    { seed, tap, ...accountOptions }: SimulationOptions,
   ) {
-    if (!Object.hasOwn(POLICIES, settings.name)) {
-      throw new UsageError(
-        `unknown policy ${JSON.stringify(settings.name)}: expected ${Object.keys(POLICIES).join(", ")}`,
-      );
-    }
-    const { link } = workload;
-    const accounts = new Accounts(workload, options);
-    this.tap = options.tap ?? null;
+    const { link, flows, fromSeconds } = workload;
+    const { records } = this;
     this.timetable = new Timetable(workload);
-    this.scheduler = new Scheduler(
-      Math.min(this.timetable.nextSeconds, workload.fromSeconds),
-      drainSeconds(link.packetBytes, link.capacityBitsPerSecond),
+    const originSeconds = Math.min(this.timetable.nextSeconds, fromSeconds);
+    const frameSeconds = drainSeconds(link.packetBytes, link.capacityBitsPerSecond);
+    this.calendar = new Calendar(records, originSeconds, frameSeconds);
+    this.accounts = new Accounts(workload, accountOptions);
+    this.tap = tap ? new TapBuffer(tap, originSeconds, frameSeconds) : null;
+    const network = new Network(
+      records,
+      this.calendar,
+      this.accounts,
+      seedrandom.alea(`hosts ${seed}`),
+      this.tap,
     );
-    const random = seedrandom.alea(`hosts ${options.seed}`);
-    this.network = { scheduler: this.scheduler, accounts, random, tapped: this.tap !== null };
-    const { create } = POLICIES[settings.name];
-    this.queue = new Queue(link, create, settings, accounts, this, seedrandom.alea(`queue ${options.seed}`));
+    this.hosts = new Hosts(network, flows.length);
+    const createPolicy = policyNamed(settings.name);
+    this.queue = new Queue(
+      link,
+      createPolicy,
+      settings,
+      this.accounts,
+      this,
+      seedrandom.alea(`queue ${seed}`),
+    );
   }
 
-  /** Runs all that happens up to this time. */
+  /** Runs all that happens up to this time, and shows it to the tap. */
   advanceTo(untilSeconds: number): void {
-    const { scheduler, queue, timetable } = this;
+    const { accounts, tap } = this;
+    // An ACK is made when it reaches its sender, some time after it has passed the tap.
+    const lagSeconds = tap === null ? 0 : this.timetable.longestSenderSideSeconds;
+    const limitSeconds = justAfter(untilSeconds + lagSeconds);
     for (;;) {
-      const nextSeconds = Math.min(queue.nextSendSeconds, timetable.nextSeconds);
-      const message = scheduler.nextBefore(Math.min(nextSeconds, untilSeconds));
-      if (message !== null) {
-        this.handle(message);
-        continue;
-      }
-      if (nextSeconds > untilSeconds) return;
-      scheduler.nowSeconds = nextSeconds;
-      if (nextSeconds === queue.nextSendSeconds) queue.sendNext();
-      else if (timetable.arrivalIsNext) this.offerRecorded(timetable.takeArrival());
-      else this.startFlow(timetable.takeStart());
+      const stepEndSeconds = accounts.inLastStep
+        ? justAfter(accounts.stepEndSeconds)
+        : accounts.stepEndSeconds;
+      const reachedSeconds = Math.min(stepEndSeconds, limitSeconds);
+      this.runBefore(reachedSeconds);
+      tap?.showBefore(
+        reachedSeconds === limitSeconds ? justAfter(untilSeconds) : reachedSeconds - lagSeconds,
+      );
+      if (stepEndSeconds > limitSeconds) return;
+      accounts.endStep(this.queue);
     }
   }
 
   /** Runs to the end of the workload. */
   finish(): RunResult {
     this.advanceTo(this.workload.toSeconds);
-    return this.network.accounts.result(this.queue.heldPackets);
+    return this.accounts.result as RunResult;
   }
 
   onSend(packet: PacketId, doneSeconds: number): void {
-    const message = this.queued[packet];
-    if (this.tap?.side === "egress") showAtTap(this.scheduler, this.describe(packet), doneSeconds);
-    if (message === null) return;
-    message.seconds = doneSeconds;
-    message.trafficClass = this.queue.packets.trafficClass[packet];
-    (message.path as Path).deliver(message);
+    const { packets } = this.queue;
+    const record = packets.record[packet];
+    if (this.tap?.side === "egress") this.showAtTap(this.tap, packet, doneSeconds);
+    if (record !== NO_RECORD) this.hosts.deliver(record, doneSeconds);
   }
 
-  onLeave(packet: PacketId): void {
-    const message = this.queued[packet];
-    if (message !== null) this.scheduler.release(message);
+  onDrop(packet: PacketId): void {
+    const record = this.queue.packets.record[packet];
+    if (record !== NO_RECORD) this.records.release(record);
   }
 
-  private handle(message: Message): void {
-    const { kind } = message;
-    if (kind === REACHES_QUEUE) {
-      const path = message.path as Path;
-      return this.offer(message, path.flow, path.hostPair, message.frameBytes, message.trafficClass);
+  onMark(packet: PacketId): void {
+    const record = this.queue.packets.record[packet];
+    if (record !== NO_RECORD)
+      this.records.setHeader(record, this.records.header(record) | packHeader(0, ECN_BITS, 0));
+  }
+
+  private runBefore(limitSeconds: number): void {
+    const { calendar, queue, timetable, records } = this;
+    for (;;) {
+      const fixedSeconds = timetable.nextSeconds < limitSeconds ? timetable.nextSeconds : limitSeconds;
+      const sendIsNext = queue.nextSendSeconds <= fixedSeconds && queue.nextSendSeconds < limitSeconds;
+      const record = calendar.takeBefore(sendIsNext ? queue.nextSendSeconds : fixedSeconds);
+      let flow: number;
+      let header: number;
+      let nowSeconds = fixedSeconds;
+      if (record !== NO_RECORD) {
+        header = records.header(record);
+        if (header === NO_HEADER) {
+          this.hosts.wake(record);
+          continue;
+        }
+        flow = records.flow(record);
+        nowSeconds = records.seconds(record);
+      } else if (sendIsNext) {
+        queue.sendNext();
+        continue;
+      } else if (fixedSeconds === limitSeconds) return;
+      else if (timetable.arrivalIsNext) {
+        const arrival = timetable.takeArrival();
+        flow = timetable.arrivals.flow[arrival];
+        header = packHeader(timetable.arrivals.frameBytes[arrival], timetable.trafficClasses[flow], 0);
+      } else {
+        flow = timetable.takeStart();
+        this.hosts.start(flow, this.workload.flows[flow] as SimulatedFlow, nowSeconds);
+        continue;
+      }
+      this.offer(record, flow, header, nowSeconds);
     }
-    if (kind === REACHES_SENDER) (message.path as Path).sender?.onFeedback(message);
-    else if (kind === WAKES_TIMER) (message.timer as Timer).wake();
-    else this.show(message.tapped as TappedPacket);
-    this.scheduler.release(message);
   }
 
-  private offerRecorded(arrival: number): void {
-    const { timetable } = this;
-    const flow = timetable.arrivals.flow[arrival];
-    const frameBytes = timetable.arrivals.frameBytes[arrival];
-    this.offer(null, flow, timetable.hostPairs[flow], frameBytes, timetable.trafficClasses[flow]);
-  }
-
-  private offer(
-    message: Message | null,
-    flow: number,
-    hostPair: number,
-    bytes: number,
-    trafficClass: number,
-  ): void {
+  private offer(record: RecordId, flow: number, header: number, nowSeconds: number): void {
     const { packets } = this.queue;
     const packet = packets.take();
-    packets.bytes[packet] = bytes;
+    packets.record[packet] = record;
+    packets.bytes[packet] = frameBytesOf(header);
     packets.flow[packet] = flow;
-    packets.hostPair[packet] = hostPair;
-    packets.trafficClass[packet] = trafficClass;
-    this.queued[packet] = message;
-    if (this.tap?.side === "ingress") this.show(this.describe(packet));
-    this.queue.arrive(packet, this.scheduler.nowSeconds);
+    packets.hostPair[packet] = this.timetable.hostPairs[flow];
+    packets.trafficClass[packet] = trafficClassOf(header);
+    packets.arrivalSeconds[packet] = nowSeconds;
+    if (this.tap?.side === "ingress") this.showAtTap(this.tap, packet, nowSeconds);
+    this.queue.arrive(packet);
   }
 
-  private startFlow(flow: number): void {
-    const spec = this.workload.flows[flow] as SimulatedFlow;
-    const path = new Path(this.network, spec, flow, this.timetable.hostPairs[flow]);
-    if (spec.kind === "tcp") new TcpConnection(path, spec);
-    else if (spec.kind === "tfrc") new TfrcSender(path);
-    else new ConstantRateSender(path, spec);
-  }
-
-  private describe(packet: PacketId): TappedPacket {
-    const { bytes, flow, trafficClass } = this.queue.packets;
-    const { payloadBytes = null, tcp = null } = this.queued[packet]?.tapped ?? {};
-    const frameBytes = bytes[packet];
-    return {
-      seconds: NaN,
-      flow: flow[packet],
+  private showAtTap(tap: TapBuffer, packet: PacketId, seconds: number): void {
+    const { packets } = this.queue;
+    const record = packets.record[packet];
+    const carried = record === NO_RECORD ? undefined : tap.carried.get(record);
+    tap.add({
+      seconds,
+      flow: packets.flow[packet],
       forward: true,
-      frameBytes,
-      trafficClass: trafficClass[packet],
-      payloadBytes,
-      tcp,
-    };
-  }
-
-  private show(packet: TappedPacket): void {
-    packet.seconds = this.scheduler.nowSeconds;
-    this.tap?.onPacket(packet);
+      frameBytes: packets.bytes[packet],
+      trafficClass: packets.trafficClass[packet],
+      payloadBytes: carried?.payloadBytes ?? null,
+      tcp: carried?.tcp ?? null,
+    });
   }
 }

@@ -22,6 +22,7 @@ function numberHostPairs(flows: readonly WorkloadFlow[]): Int32Array {
 export class Timetable {
   nextSeconds = Infinity;
   arrivalIsNext = false;
+  longestSenderSideSeconds = 0;
   readonly arrivals: Arrivals;
   /** By flow. */
   readonly hostPairs: Int32Array;
@@ -41,6 +42,7 @@ export class Timetable {
       if (flow.kind === "recorded") return;
       // A sender's clock is that of the queue; see `Path`.
       this.startSeconds[index] = flow.startSeconds + flow.senderSideRttSeconds / 2;
+      this.longestSenderSideSeconds = Math.max(this.longestSenderSideSeconds, flow.senderSideRttSeconds);
       this.startOrder.push(index);
     });
     this.startOrder.sort((one, other) => this.startSeconds[one] - this.startSeconds[other]);

@@ -1,26 +1,12 @@
-import type { Accounts } from "../accounts.js";
-import { PASSES_TAP, REACHES_QUEUE, REACHES_SENDER, type Message } from "../message.js";
-import type { Scheduler } from "../scheduler.js";
-import type { TappedPacket } from "../tapped-packet.js";
+import { ECN_BITS } from "../queue.js";
+import { flagsOf, frameBytesOf, NO_RECORD, trafficClassOf, type RecordId, type Records } from "../records.js";
+import type { TappedPacket, TappedTcpHeader } from "../tapped-packet.js";
 import type { RemoteHop, SimulatedFlow } from "../workload.js";
-
-/** What the flows of one run share. */
-export interface Network {
-  readonly scheduler: Scheduler;
-  readonly accounts: Accounts;
-  /** A seeded draw from [0, 1). */
-  readonly random: () => number;
-  /** Whether packets must carry their headers for a tap. */
-  readonly tapped: boolean;
-}
+import type { Delivery, Network } from "./network.js";
+import { Timeline } from "./timer.js";
 
 export interface Receiver {
-  /** `message.seconds` is the time of delivery, which may lie a little ahead of the clock. */
-  onData(message: Message): void;
-}
-
-export interface Sender {
-  onFeedback(message: Message): void;
+  onData(data: Delivery): void;
 }
 
 /** Hosts answer after a small random delay. Without one, flows lock into phase with the queue. */
@@ -32,42 +18,45 @@ class Hop {
 
   constructor(private readonly spec: RemoteHop) {}
 
-  /** Moves the message's time on to when it leaves the hop, or returns false if it is dropped. */
-  pass(message: Message): boolean {
+  /** When a frame that arrives at `seconds` leaves, or Infinity if it is dropped. */
+  leaveSeconds(seconds: number, frameBytes: number): number {
     const bytesPerSecond = this.spec.bitsPerSecond / 8;
-    const waitSeconds = Math.max(0, this.busyUntilSeconds - message.seconds);
-    if (waitSeconds > 0 && waitSeconds * bytesPerSecond + message.frameBytes > this.spec.bufferBytes)
-      return false;
-    this.busyUntilSeconds = message.seconds += waitSeconds + message.frameBytes / bytesPerSecond;
-    return true;
+    const waitSeconds = Math.max(0, this.busyUntilSeconds - seconds);
+    if (waitSeconds > 0 && waitSeconds * bytesPerSecond + frameBytes > this.spec.bufferBytes) return Infinity;
+    return (this.busyUntilSeconds = seconds + waitSeconds + frameBytes / bytesPerSecond);
   }
 }
 
 /**
  * The way of one flow: access link, upstream hop, the queue, downstream hop, and back without loss.
  *
- * Each end's clock is shifted by its distance from the queue, which puts all propagation on the way back. The queue
- * sees the same arrivals, and the receiver can be run as a packet leaves the queue, with no event of its own.
+ * Each end's clock is shifted so that all propagation lies between the queue and the receiver. The queue sees the
+ * same arrivals, an ACK is a plain call, and a flow can run a whole RTT ahead of the queue in one go.
  */
-export class Path {
-  sender: Sender | null = null;
+export class Path extends Timeline {
+  /** Null for a flow that takes no feedback. */
   receiver: Receiver | null = null;
+  closed = false;
   accessFreeSeconds = -Infinity;
-  readonly scheduler: Scheduler;
   readonly jitterSeconds: number = NaN;
-  private readonly rttSeconds: number = NaN;
+  readonly rttSeconds: number = NaN;
+  private readonly records: Records;
   private readonly accessSecondsPerByte: number = NaN;
-  private lastFeedbackSeconds = -Infinity;
   private readonly upstream: Hop | null;
   private readonly downstream: Hop | null;
+  /** The packets that are past the queue and not yet delivered, oldest first. */
+  private first = NO_RECORD;
+  private last = NO_RECORD;
 
   constructor(
     readonly network: Network,
     readonly spec: SimulatedFlow,
     readonly flow: number,
-    readonly hostPair: number,
+    startSeconds: number,
   ) {
-    this.scheduler = network.scheduler;
+    super();
+    this.nowSeconds = startSeconds;
+    this.records = network.records;
     this.rttSeconds = spec.rttSeconds;
     this.jitterSeconds = Math.min(HOST_JITTER_SECONDS, spec.rttSeconds * MAX_JITTER_SHARE_OF_RTT);
     this.accessSecondsPerByte = 8 / spec.accessBitsPerSecond;
@@ -80,56 +69,116 @@ export class Path {
     return (this.spec.stopSeconds ?? Infinity) + this.spec.senderSideRttSeconds / 2;
   }
 
-  /** A packet stamped with the time now, for `send`. */
-  packet(segment: number, frameBytes: number, trafficClass: number, flags: number): Message {
-    const message = this.scheduler.take();
-    message.segment = segment;
-    message.frameBytes = frameBytes;
-    message.trafficClass = trafficClass;
-    message.flags = flags;
-    message.stampSeconds = this.scheduler.nowSeconds;
-    return message;
+  /** When the flow next has something to do, unless a packet leaves the queue. */
+  get nextSeconds(): number {
+    this.fireTimerBy(-Infinity);
+    return Math.min(
+      this.timersSeconds,
+      this.first === NO_RECORD ? Infinity : this.records.seconds(this.first),
+    );
   }
 
-  send(message: Message): void {
-    const { scheduler } = this;
-    message.kind = REACHES_QUEUE;
-    message.path = this;
-    message.seconds = this.accessFreeSeconds =
-      Math.max(scheduler.nowSeconds, this.accessFreeSeconds) + message.frameBytes * this.accessSecondsPerByte;
-    if (this.upstream === null || this.upstream.pass(message)) scheduler.add(message);
-    else scheduler.release(message);
+  /** Returns `NO_RECORD` where the packet does not get as far as the queue. */
+  send(segment: number, header: number): RecordId {
+    const { nowSeconds } = this;
+    const frameBytes = frameBytesOf(header);
+    const startSeconds = this.accessFreeSeconds > nowSeconds ? this.accessFreeSeconds : nowSeconds;
+    let seconds = (this.accessFreeSeconds = startSeconds + frameBytes * this.accessSecondsPerByte);
+    if (this.upstream !== null && (seconds = this.upstream.leaveSeconds(seconds, frameBytes)) === Infinity) {
+      return NO_RECORD;
+    }
+    const record = this.records.take(this.flow, header, segment, seconds, nowSeconds);
+    this.network.calendar.add(record);
+    return record;
   }
 
-  /** Carries on a packet that leaves the queue at `message.seconds`. */
-  deliver(message: Message): void {
-    if (this.downstream === null || this.downstream.pass(message)) this.receiver?.onData(message);
+  /** Takes over a list of packets, the latest first, whose times are those of their delivery but for a hop. */
+  receive(latest: RecordId): void {
+    const { records } = this;
+    let oldest = NO_RECORD;
+    for (let record = latest, earlier; record !== NO_RECORD; record = earlier) {
+      earlier = records.next(record);
+      records.setNext(record, oldest);
+      oldest = record;
+    }
+    if (this.downstream === null) return this.append(oldest, latest);
+    for (let record = oldest, later; record !== NO_RECORD; record = later) {
+      later = records.next(record);
+      const seconds = this.downstream.leaveSeconds(
+        records.seconds(record),
+        frameBytesOf(records.header(record)),
+      );
+      records.setSeconds(record, seconds);
+      records.setNext(record, NO_RECORD);
+      if (seconds === Infinity) records.release(record);
+      else this.append(record, record);
+    }
   }
 
-  /** Sends feedback that leaves the receiver at `message.seconds`. */
-  reply(message: Message): void {
-    const arrivalSeconds = message.seconds + this.rttSeconds + this.network.random() * this.jitterSeconds;
-    message.kind = REACHES_SENDER;
-    message.path = this;
-    message.seconds = this.lastFeedbackSeconds = Math.max(arrivalSeconds, this.lastFeedbackSeconds);
-    this.scheduler.add(message);
+  /** Runs the flow's deliveries and timers up to this time, and tells whether there were any. */
+  runTo(horizonSeconds: number): boolean {
+    const { records } = this;
+    const { delivery } = this.network;
+    let acted = false;
+    for (;;) {
+      const record = this.first;
+      const seconds = record === NO_RECORD ? Infinity : records.seconds(record);
+      const limitSeconds = seconds < horizonSeconds ? seconds : horizonSeconds;
+      if (this.timersSeconds > limitSeconds || !this.fireTimerBy(limitSeconds)) {
+        if (seconds > horizonSeconds) return acted;
+        const header = records.header(record);
+        delivery.seconds = seconds;
+        delivery.sentSeconds = records.sentSeconds(record);
+        delivery.segment = records.segment(record);
+        delivery.flags = flagsOf(header);
+        delivery.marked = (trafficClassOf(header) & ECN_BITS) === ECN_BITS;
+        delivery.record = record;
+        this.first = records.next(record);
+        this.receiver?.onData(delivery);
+        records.release(record);
+      }
+      acted = true;
+    }
   }
 
-  /** Shows the tap the feedback that `reply` sent last. */
-  tapReply(packet: TappedPacket): void {
-    showAtTap(this.scheduler, packet, this.lastFeedbackSeconds - this.spec.senderSideRttSeconds);
+  /** Sets the clock to when the sender acts on feedback that the receiver gives at `seconds`. */
+  carryBack(seconds: number): void {
+    const arrivalSeconds = seconds + this.network.random() * this.jitterSeconds;
+    if (arrivalSeconds > this.nowSeconds) this.nowSeconds = arrivalSeconds;
   }
 
-  /** The headers that all of this flow's packets have. */
-  describe(forward: boolean, frameBytes: number, payloadBytes: number, trafficClass: number): TappedPacket {
-    return { seconds: NaN, flow: this.flow, forward, frameBytes, trafficClass, payloadBytes, tcp: null };
+  /** Gives a packet that `send` has returned the headers that the tap will show. */
+  tapSent(record: RecordId, payloadBytes: number, tcp: TappedTcpHeader | null): void {
+    this.network.tap?.carried.set(record, this.describe(true, 0, payloadBytes, tcp));
   }
-}
 
-export function showAtTap(scheduler: Scheduler, packet: TappedPacket, seconds: number): void {
-  const message = scheduler.take();
-  message.kind = PASSES_TAP;
-  message.tapped = packet;
-  message.seconds = Math.max(seconds, scheduler.nowSeconds);
-  scheduler.add(message);
+  /** Shows the tap the feedback that has just been carried back. */
+  tapFeedback(frameBytes: number, payloadBytes: number, tcp: TappedTcpHeader | null): void {
+    this.network.tap?.add(this.describe(false, frameBytes, payloadBytes, tcp));
+  }
+
+  private describe(
+    forward: boolean,
+    frameBytes: number,
+    payloadBytes: number,
+    tcp: TappedTcpHeader | null,
+  ): TappedPacket {
+    const { flow, spec } = this;
+    const seconds = this.nowSeconds - spec.senderSideRttSeconds;
+    return {
+      seconds,
+      flow,
+      forward,
+      frameBytes,
+      trafficClass: (spec.trafficClass ?? 0) & ~ECN_BITS,
+      payloadBytes,
+      tcp,
+    };
+  }
+
+  private append(oldest: RecordId, latest: RecordId): void {
+    if (this.first === NO_RECORD) this.first = oldest;
+    else this.records.setNext(this.last, oldest);
+    this.last = latest;
+  }
 }

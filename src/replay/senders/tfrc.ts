@@ -1,9 +1,7 @@
-import { Ecn } from "../../pcap/packet.js";
-import type { Message } from "../message.js";
-import { ECN_BITS } from "../queue.js";
-import { Timer } from "../timer.js";
 import { sendDatagram } from "./constant-rate.js";
-import type { Path, Receiver, Sender } from "./path.js";
+import type { Delivery } from "./network.js";
+import type { Path, Receiver } from "./path.js";
+import type { Timer } from "./timer.js";
 
 // Sections are those of RFC 5348. Rates are in packets a second.
 
@@ -26,17 +24,8 @@ function intervalForRate(rttSeconds: number, rate: number): number {
   return interval;
 }
 
-interface Report {
-  receiveRate: number;
-  lossEventRate: number;
-}
-
 /** Measures the loss event rate (§5) and reports it once an RTT (§6). */
 class TfrcReceiver implements Receiver {
-  /** The reports on their way, oldest first. */
-  readonly reports: Report[] = [];
-  /** The sender's estimate, which its packets carry. */
-  rttSeconds = NaN;
   private expected = 0;
   private lastSeconds = NaN;
   /** The closed loss intervals, newest first. */
@@ -47,18 +36,24 @@ class TfrcReceiver implements Receiver {
   private receivedSinceReport = 0;
   private receiveRate = 0;
 
-  constructor(private readonly path: Path) {
-    this.rttSeconds = path.spec.rttSeconds;
+  constructor(
+    private readonly path: Path,
+    private readonly sender: TfrcSender,
+  ) {}
+
+  /** The sender's estimate, which its packets carry. */
+  private get rttSeconds(): number {
+    return this.sender.rttSeconds || this.path.rttSeconds;
   }
 
-  onData(data: Message): void {
+  onData(data: Delivery): void {
     const { segment, seconds } = data;
     const eventBefore = this.eventSeconds;
     // The path keeps order, so a gap is a loss at once. §5.2 spreads its packets evenly over the gap's time.
     const spacingSeconds = (seconds - this.lastSeconds) / (segment - this.expected + 1) || 0;
     for (let lost = this.expected; lost < segment; lost++)
       this.onLoss(lost, seconds - (segment - lost) * spacingSeconds);
-    if ((data.trafficClass & ECN_BITS) === Ecn.CONGESTION_EXPERIENCED) this.onLoss(segment, seconds);
+    if (data.marked) this.onLoss(segment, seconds);
     this.expected = segment + 1;
     this.lastSeconds = seconds;
     this.receivedSinceReport++;
@@ -98,26 +93,24 @@ class TfrcReceiver implements Receiver {
     return weights === 0 ? 0 : weights / Math.max(withOpen, withoutOpen);
   }
 
-  private report(data: Message): void {
+  private report(data: Delivery): void {
     const { path } = this;
-    const feedback = path.scheduler.take();
-    feedback.seconds = data.seconds;
-    feedback.stampSeconds = data.stampSeconds;
-    this.reports.push({ receiveRate: this.receiveRate, lossEventRate: this.lossEventRate() });
-    path.reply(feedback);
-    if (!path.network.tapped) return;
-    const frameBytes = path.spec.frameBytes - path.spec.segmentBytes + FEEDBACK_PAYLOAD_BYTES;
-    path.tapReply(path.describe(false, frameBytes, FEEDBACK_PAYLOAD_BYTES, 0));
+    path.carryBack(data.seconds);
+    path.tapFeedback(
+      path.spec.frameBytes - path.spec.segmentBytes + FEEDBACK_PAYLOAD_BYTES,
+      FEEDBACK_PAYLOAD_BYTES,
+      null,
+    );
+    this.sender.onFeedback(data.sentSeconds, this.receiveRate, this.lossEventRate());
   }
 }
 
 /** TCP-friendly rate control (§4), for an application that always has data. */
-export class TfrcSender implements Sender {
-  private readonly receiver: TfrcReceiver;
+export class TfrcSender {
+  rttSeconds = NaN;
   private readonly sendTimer: Timer;
   private readonly silenceTimer: Timer;
   private rate = 1;
-  private rttSeconds = NaN;
   private sequence = 0;
   private sentSeconds = NaN;
   private doubledSeconds = -Infinity;
@@ -126,33 +119,31 @@ export class TfrcSender implements Sender {
   private earlierReceiveRate = Infinity;
 
   constructor(private readonly path: Path) {
-    path.receiver = this.receiver = new TfrcReceiver(path);
-    path.sender = this;
-    this.sendTimer = new Timer(path.scheduler, this);
-    this.silenceTimer = new Timer(path.scheduler, this);
+    path.receiver = new TfrcReceiver(path, this);
+    this.sendTimer = path.addTimer(this);
+    this.silenceTimer = path.addTimer(this);
     this.onTimer(this.sendTimer);
     this.setRate(1);
   }
 
   onTimer(timer: Timer): void {
     const { path } = this;
-    if (path.scheduler.nowSeconds >= path.stopSeconds) return;
+    path.closed = path.nowSeconds >= path.stopSeconds;
+    if (path.closed) return;
     // §4.4.
     if (timer === this.silenceTimer) return this.setRate(this.rate / 2);
     sendDatagram(path, this.sequence++);
-    this.sentSeconds = path.scheduler.nowSeconds;
+    this.sentSeconds = path.nowSeconds;
     this.scheduleSend();
   }
 
   /** §4.3. */
-  onFeedback(feedback: Message): void {
-    const { nowSeconds } = this.path.scheduler;
-    const { receiveRate, lossEventRate } = this.receiver.reports.shift() as Report;
-    const sampleSeconds = nowSeconds - feedback.stampSeconds;
+  onFeedback(echoSeconds: number, receiveRate: number, lossEventRate: number): void {
+    const { nowSeconds } = this.path;
+    const sampleSeconds = nowSeconds - echoSeconds;
     this.rttSeconds = Number.isNaN(this.rttSeconds)
       ? sampleSeconds
       : 0.9 * this.rttSeconds + 0.1 * sampleSeconds;
-    this.receiver.rttSeconds = this.rttSeconds;
     this.earlierReceiveRate = this.receiveRate;
     this.receiveRate = receiveRate;
     const limit = 2 * Math.max(receiveRate, this.earlierReceiveRate);
@@ -166,9 +157,9 @@ export class TfrcSender implements Sender {
   }
 
   private setRate(rate: number): void {
-    const { scheduler, spec } = this.path;
+    const { nowSeconds, spec } = this.path;
     this.rate = Math.min(Math.max(rate, MIN_RATE), spec.accessBitsPerSecond / (8 * spec.frameBytes));
-    this.silenceTimer.set(scheduler.nowSeconds + Math.max(4 * (this.rttSeconds || 0), 2 / this.rate));
+    this.silenceTimer.set(nowSeconds + Math.max(4 * (this.rttSeconds || 0), 2 / this.rate));
     this.scheduleSend();
   }
 

@@ -1,6 +1,6 @@
-import type { Scheduler } from "../../scheduler.js";
 import type { RttEstimator } from "../tcp/rtt-estimator.js";
 import type { Scoreboard } from "../tcp/scoreboard.js";
+import type { Clock } from "../timer.js";
 
 /** A connection's phases, from the calmest on. */
 export const OPEN = 0;
@@ -25,7 +25,7 @@ export class Window {
   private mostUsed = 0;
 
   constructor(
-    readonly clock: Scheduler,
+    readonly clock: Clock,
     readonly board: Scoreboard,
     readonly rtt: RttEstimator,
     readonly initialSegments: number,

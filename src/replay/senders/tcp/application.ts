@@ -1,6 +1,6 @@
-import { Timer } from "../../timer.js";
 import type { Demand } from "../../workload.js";
 import type { Path } from "../path.js";
+import type { Timer } from "../timer.js";
 
 export interface Socket {
   write(bytes: number): void;
@@ -24,22 +24,21 @@ export class Application {
     private readonly demand: Demand,
     private readonly socket: Socket,
   ) {
-    this.startSeconds = path.scheduler.nowSeconds;
+    this.startSeconds = path.nowSeconds;
   }
 
   /** Makes the writes that are due, and waits for the next. */
   onTimer(): void {
-    const { scheduler, stopSeconds } = this.path;
+    const { nowSeconds, stopSeconds } = this.path;
     let bytes = 0;
-    for (; this.nextWriteSeconds <= Math.min(scheduler.nowSeconds, stopSeconds); this.writes++)
-      bytes += this.nextBytes;
+    for (; this.nextWriteSeconds <= Math.min(nowSeconds, stopSeconds); this.writes++) bytes += this.nextBytes;
     this.endless ||= bytes >= ENDLESS_BYTES;
     if (bytes > 0) this.socket.write(this.endless ? Infinity : Math.ceil(bytes));
-    const stopped = scheduler.nowSeconds >= stopSeconds;
+    const stopped = nowSeconds >= stopSeconds;
     // An application that the network holds back has not got as far as writing its backlog.
     if (stopped && (this.endless || this.demand.kind === "paced")) this.socket.discardUnsent();
     if (stopped || (this.nextWriteSeconds === Infinity && !this.endless)) return this.socket.close();
-    (this.timer ??= new Timer(scheduler, this)).set(Math.min(this.nextWriteSeconds, stopSeconds));
+    (this.timer ??= this.path.addTimer(this)).set(Math.min(this.nextWriteSeconds, stopSeconds));
   }
 
   private get nextWriteSeconds(): number {

@@ -1,13 +1,14 @@
 import { TcpFlag } from "../../../pcap/packet.js";
-import type { Message } from "../../message.js";
 import { ECN_BITS } from "../../queue.js";
-import { Timer } from "../../timer.js";
+import { packHeader } from "../../records.js";
 import type { TcpFlow } from "../../workload.js";
-import type { Path, Sender } from "../path.js";
+import type { Ack } from "../network.js";
+import type { Path } from "../path.js";
+import type { Timer } from "../timer.js";
 import { Application } from "./application.js";
 import { SYN_OPTION_BYTES, TcpHeaders } from "./headers.js";
 import { kernelDelaySeconds } from "./loss-timer.js";
-import { BARE_ACK, TcpReceiver } from "./receiver.js";
+import { BARE_ACK, TcpReceiver, type AckListener } from "./receiver.js";
 import { INITIAL_RTO_SECONDS } from "./rtt-estimator.js";
 import { TcpSender } from "./sender.js";
 
@@ -16,7 +17,7 @@ const EVEN_SYN_RETRIES = 4;
 const MAX_SYN_BACKOFFS = 6;
 
 /** Opens a connection, hands it to a `TcpSender`, and closes it. Nothing refers to it after that. */
-export class TcpConnection implements Sender {
+export class TcpConnection implements AckListener {
   private readonly headers: TcpHeaders | null;
   private readonly receiver: TcpReceiver;
   private readonly synTimer: Timer;
@@ -26,31 +27,27 @@ export class TcpConnection implements Sender {
     private readonly path: Path,
     private readonly spec: TcpFlow,
   ) {
-    this.headers = path.network.tapped ? new TcpHeaders(path, spec) : null;
-    path.receiver = this.receiver = new TcpReceiver(path, spec, this.headers);
-    path.sender = this;
-    this.synTimer = new Timer(path.scheduler, this);
+    this.headers = path.network.tap ? new TcpHeaders(path, spec) : null;
+    path.receiver = this.receiver = new TcpReceiver(path, spec, this.headers, this);
+    this.synTimer = path.addTimer(this);
     this.onTimer();
   }
 
   onTimer(): void {
-    const { scheduler, network } = this.path;
+    const { nowSeconds, network } = this.path;
     this.sendControl(TcpFlag.SYN, SYN_OPTION_BYTES);
     const backoffs = Math.min(Math.max(0, this.synsSent++ - EVEN_SYN_RETRIES), MAX_SYN_BACKOFFS);
-    this.synTimer.set(
-      scheduler.nowSeconds + kernelDelaySeconds(INITIAL_RTO_SECONDS * 2 ** backoffs, network.random()),
-    );
+    this.synTimer.set(nowSeconds + kernelDelaySeconds(INITIAL_RTO_SECONDS * 2 ** backoffs, network.random()));
   }
 
   /** The SYN-ACK. */
-  onFeedback(synAck: Message): void {
+  onAck(synAck: Ack): void {
     const { path, spec, headers } = this;
     this.synTimer.clear();
-    headers?.noteAck(synAck);
     this.sendControl(BARE_ACK, 0);
-    const rttSeconds = path.scheduler.nowSeconds - synAck.stampSeconds;
+    const rttSeconds = path.nowSeconds - synAck.echoSeconds;
     const sender = new TcpSender(path, spec, headers, rttSeconds, this);
-    path.sender = sender;
+    this.receiver.sender = sender;
     new Application(path, spec.demand, sender).onTimer();
   }
 
@@ -62,18 +59,14 @@ export class TcpConnection implements Sender {
   /** The receiver has acknowledged the FIN and sent its own. */
   onClosed(): void {
     this.sendControl(BARE_ACK, 0);
-    this.path.sender = this.path.receiver = null;
+    this.path.receiver = null;
+    this.path.closed = true;
   }
 
   private sendControl(flags: number, optionBytes: number): void {
     const { frameBytes, segmentBytes, trafficClass = 0 } = this.spec;
-    const message = this.path.packet(
-      0,
-      frameBytes - segmentBytes + optionBytes,
-      trafficClass & ~ECN_BITS,
-      flags,
-    );
-    this.headers?.describeSent(message);
-    this.path.send(message);
+    const header = packHeader(frameBytes - segmentBytes + optionBytes, trafficClass & ~ECN_BITS, flags);
+    const record = this.path.send(0, header);
+    this.headers?.describeSent(record, 0, 0, flags);
   }
 }

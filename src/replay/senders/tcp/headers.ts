@@ -1,8 +1,9 @@
 import { TcpFlag } from "../../../pcap/packet.js";
-import type { Message } from "../../message.js";
 import { ECN_BITS } from "../../queue.js";
-import type { TappedPacket, TappedTcpHeader } from "../../tapped-packet.js";
+import type { RecordId } from "../../records.js";
+import type { TappedTcpHeader } from "../../tapped-packet.js";
 import type { TcpFlow } from "../../workload.js";
+import type { Ack, Delivery } from "../network.js";
 import type { Path } from "../path.js";
 import type { OutOfOrder } from "./out-of-order.js";
 import { BARE_ACK } from "./receiver.js";
@@ -27,44 +28,34 @@ export class TcpHeaders {
     private readonly spec: TcpFlow,
   ) {}
 
-  describeSent(message: Message): void {
-    const { frameBytes, flags, segment } = message;
+  describeSent(record: RecordId, segment: number, payloadBytes: number, flags: number): void {
     const isSyn = (flags & TcpFlag.SYN) !== 0;
-    const payloadBytes = isSyn ? 0 : frameBytes - this.headerBytes;
     const sequence = isSyn ? 0 : flags & BARE_ACK ? this.sentEnd : this.startOf(segment);
     if (!isSyn && !(flags & BARE_ACK)) {
       const end = sequence + payloadBytes + (flags & TcpFlag.FIN ? 1 : 0);
       this.starts.set(segment + 1, end);
       this.sentEnd = Math.max(this.sentEnd, end);
     }
-    message.tapped = this.path.describe(true, frameBytes, payloadBytes, message.trafficClass);
-    message.tapped.tcp = {
+    this.path.tapSent(record, payloadBytes, {
       flags: isSyn ? flags | this.ifEcn(TcpFlag.ECE | TcpFlag.CWR) : (flags & HEADER_FLAGS) | TcpFlag.ACK,
       sequence,
       acknowledgment: isSyn ? 0 : this.peerEnd,
       windowBytes: Infinity,
-      timestampSeconds: message.stampSeconds,
+      timestampSeconds: this.path.nowSeconds,
       echoSeconds: this.peerTimestampSeconds,
       sackEdges: [],
-    };
-  }
-
-  /** The sender has received this ACK. */
-  noteAck(ack: Message): void {
-    this.peerTimestampSeconds = ack.tapped?.tcp?.timestampSeconds ?? NaN;
-    if (ack.flags & TcpFlag.FIN) this.peerEnd = 2;
-    while (this.firstKept < ack.segment) this.starts.delete(this.firstKept++);
+    });
   }
 
   /** The next ACK reports this segment as received twice (RFC 2883). */
-  noteDuplicate(data: Message): void {
-    const { tcp, payloadBytes } = data.tapped as TappedPacket;
+  noteDuplicate(data: Delivery): void {
+    const { tcp, payloadBytes } = this.path.network.tap?.carried.get(data.record) ?? {};
     if (tcp && payloadBytes && this.spec.stack !== "newreno") {
       this.duplicateEdges = [tcp.sequence, tcp.sequence + payloadBytes];
     }
   }
 
-  showAck(ack: Message, sentSeconds: number, outOfOrder: OutOfOrder | null): void {
+  showAck(ack: Ack, sentSeconds: number, outOfOrder: OutOfOrder | null): void {
     const isSyn = (ack.flags & TcpFlag.SYN) !== 0;
     const tcp: TappedTcpHeader = {
       flags: (ack.flags & HEADER_FLAGS) | TcpFlag.ACK | (isSyn ? this.ifEcn(TcpFlag.ECE) : 0),
@@ -72,7 +63,7 @@ export class TcpHeaders {
       acknowledgment: isSyn ? 1 : this.startOf(ack.segment),
       windowBytes: this.spec.receiveWindowBytes ?? Infinity,
       timestampSeconds: sentSeconds,
-      echoSeconds: ack.stampSeconds,
+      echoSeconds: ack.echoSeconds,
       sackEdges: this.sackEdges(ack, outOfOrder?.edges ?? []),
     };
     const optionBytes = isSyn
@@ -80,13 +71,14 @@ export class TcpHeaders {
       : tcp.sackEdges.length > 0
         ? 4 + 4 * tcp.sackEdges.length
         : 0;
-    const trafficClass = (this.spec.trafficClass ?? 0) & ~ECN_BITS;
-    ack.tapped = { ...this.path.describe(false, this.headerBytes + optionBytes, 0, trafficClass), tcp };
-    this.path.tapReply(ack.tapped);
+    this.path.tapFeedback(this.spec.frameBytes - this.spec.segmentBytes + optionBytes, 0, tcp);
+    this.peerTimestampSeconds = sentSeconds;
+    if (ack.flags & TcpFlag.FIN) this.peerEnd = 2;
+    while (this.firstKept < ack.segment) this.starts.delete(this.firstKept++);
   }
 
   /** The run that has just grown comes first (RFC 2018 §4), and then the highest ones. */
-  private sackEdges(ack: Message, runs: readonly number[]): number[] {
+  private sackEdges(ack: Ack, runs: readonly number[]): number[] {
     const edges = this.duplicateEdges;
     const others: number[] = [];
     this.duplicateEdges = [];
@@ -96,10 +88,6 @@ export class TcpHeaders {
       (isNewest ? edges : others).push(this.startOf(runs[index]), this.startOf(runs[index + 1]));
     }
     return [...edges, ...others].slice(0, 2 * MAX_SACK_BLOCKS);
-  }
-
-  private get headerBytes(): number {
-    return this.spec.frameBytes - this.spec.segmentBytes;
   }
 
   private startOf(segment: number): number {

@@ -1,5 +1,5 @@
-import type { Scheduler } from "../../scheduler.js";
-import { Timer, type TimerOwner } from "../../timer.js";
+import type { Path } from "../path.js";
+import type { Timer, TimerOwner } from "../timer.js";
 
 export const TIMEOUT = 0;
 export const TAIL_PROBE = 1;
@@ -22,12 +22,11 @@ export class LossTimer {
   private lateness = NaN;
 
   constructor(
-    private readonly scheduler: Scheduler,
+    private readonly path: Path,
     owner: TimerOwner,
-    private readonly random: () => number,
   ) {
-    this.timer = new Timer(scheduler, owner);
-    this.lateness = random();
+    this.timer = path.addTimer(owner);
+    this.lateness = path.network.random();
   }
 
   get isSet(): boolean {
@@ -36,7 +35,7 @@ export class LossTimer {
 
   set(purpose: number, seconds: number): void {
     this.purpose = purpose;
-    this.timer.set(this.scheduler.nowSeconds + kernelDelaySeconds(Math.max(0, seconds), this.lateness));
+    this.timer.set(this.path.nowSeconds + kernelDelaySeconds(seconds, this.lateness));
   }
 
   clear(): void {
@@ -48,7 +47,7 @@ export class LossTimer {
   expire(): number {
     const { purpose } = this;
     this.purpose = TIMEOUT;
-    this.lateness = this.random();
+    this.lateness = this.path.network.random();
     return purpose;
   }
 }

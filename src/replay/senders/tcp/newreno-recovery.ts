@@ -1,7 +1,8 @@
 import { TcpFlag } from "../../../pcap/packet.js";
-import type { Message } from "../../message.js";
 import type { CongestionControl } from "../congestion/congestion-control.js";
 import { AFTER_TIMEOUT, FAST_RECOVERY, OPEN, REDUCING_FOR_ECN, type Window } from "../congestion/window.js";
+import type { Ack } from "../network.js";
+import type { Path } from "../path.js";
 import { LossTimer, TIMEOUT } from "./loss-timer.js";
 import { DUPLICATE_THRESHOLD, type Recovery, type Transmitter } from "./recovery.js";
 import type { Scoreboard } from "./scoreboard.js";
@@ -19,13 +20,13 @@ export class NewRenoRecovery implements Recovery {
     private readonly window: Window,
     private readonly control: CongestionControl,
     private readonly sender: Transmitter,
-    random: () => number,
+    path: Path,
   ) {
     this.board = window.board;
-    this.timer = new LossTimer(window.clock, this, random);
+    this.timer = new LossTimer(path, this);
   }
 
-  onAck(ack: Message): void {
+  onAck(ack: Ack): void {
     const { board, window } = this;
     const acknowledged = ack.segment - board.first;
     const recovering = window.phase === FAST_RECOVERY;

@@ -1,7 +1,8 @@
 import { TcpFlag } from "../../../pcap/packet.js";
-import type { Message } from "../../message.js";
 import type { CongestionControl } from "../congestion/congestion-control.js";
 import { AFTER_TIMEOUT, FAST_RECOVERY, OPEN, REDUCING_FOR_ECN, type Window } from "../congestion/window.js";
+import type { Ack } from "../network.js";
+import type { Path } from "../path.js";
 import { LossTimer, REORDERING, TAIL_PROBE, TIMEOUT } from "./loss-timer.js";
 import { DUPLICATE_SACK } from "./receiver.js";
 import { DUPLICATE_THRESHOLD, type Recovery, type Transmitter } from "./recovery.js";
@@ -25,6 +26,7 @@ export class RackRecovery implements Recovery {
   /** When this recovery first sent a segment again: Infinity before that, and NaN where it cannot be undone. */
   private firstResendSeconds = NaN;
   private timeoutsInARow = 0;
+  private restartsTimer = false;
   /** The end of the flight that an unanswered probe closes. */
   private probeEnd = NO_SEGMENT;
   private probeWasResend = false;
@@ -33,13 +35,13 @@ export class RackRecovery implements Recovery {
     private readonly window: Window,
     private readonly control: CongestionControl,
     private readonly sender: Transmitter,
-    random: () => number,
+    path: Path,
   ) {
     this.board = window.board;
-    this.timer = new LossTimer(window.clock, this, random);
+    this.timer = new LossTimer(path, this);
   }
 
-  onAck(ack: Message): void {
+  onAck(ack: Ack): void {
     const { board, window } = this;
     const advanced = ack.segment > board.first;
     const lostBefore = board.everLost;
@@ -49,7 +51,7 @@ export class RackRecovery implements Recovery {
     if (window.phase !== OPEN && advanced) this.endReductionIfDone(ack);
     if (ack.flags & TcpFlag.ECE && window.phase === OPEN) this.startReduction(REDUCING_FOR_ECN);
     const waitsForReordering = (board.sacked > 0 || window.phase !== OPEN) && this.detectLosses();
-    if (advanced && !waitsForReordering) this.armTimer(window.rtt.timeoutSeconds);
+    this.restartsTimer = advanced && !waitsForReordering;
 
     const reducing = window.phase === FAST_RECOVERY || window.phase === REDUCING_FOR_ECN;
     if (reducing) this.reduceRate(board.newlyDelivered, advanced && board.everLost === lostBefore);
@@ -61,9 +63,10 @@ export class RackRecovery implements Recovery {
     if (window.phase !== OPEN) this.sentInReduction += newSegments + resentSegments;
     if (resentSegments > 0 && this.firstResendSeconds === Infinity)
       this.firstResendSeconds = window.clock.nowSeconds;
-    if (resentFirst && timer.purpose !== REORDERING) timer.set(TIMEOUT, window.rtt.timeoutSeconds);
-    else if (!timer.isSet || (newSegments > 0 && timer.purpose === TAIL_PROBE))
-      this.armTimer(this.secondsToTimeout);
+    const restarts = this.restartsTimer || (resentFirst && timer.purpose !== REORDERING);
+    this.restartsTimer = false;
+    if (restarts || !timer.isSet || (newSegments > 0 && timer.purpose === TAIL_PROBE))
+      this.armTimer(restarts, newSegments > 0);
   }
 
   onTimer(): void {
@@ -81,13 +84,20 @@ export class RackRecovery implements Recovery {
     return board.sentSeconds(board.first) + window.rtt.timeoutSeconds - window.clock.nowSeconds;
   }
 
-  /** RFC 8985 §7.2. */
-  private armTimer(timeoutSeconds: number): void {
+  /** RFC 6298 §5.3 and RFC 8985 §7.2. */
+  private armTimer(restarts: boolean, sentNew: boolean): void {
     const { board, window, timer } = this;
-    if (board.outstanding === 0) return timer.clear();
-    if (window.phase >= FAST_RECOVERY || board.sacked > 0) return timer.set(TIMEOUT, timeoutSeconds);
-    const marginSeconds = board.outstanding === 1 ? DELAYED_ACK_SECONDS : TIMER_MARGIN_SECONDS;
-    timer.set(TAIL_PROBE, Math.min(2 * window.rtt.smoothedSeconds + marginSeconds, timeoutSeconds));
+    const { outstanding } = board;
+    if (outstanding === 0) return timer.clear();
+    const probes = window.phase < FAST_RECOVERY && board.sacked === 0;
+    const timeoutSeconds =
+      restarts && !(probes && sentNew) ? window.rtt.timeoutSeconds : this.secondsToTimeout;
+    const probeSeconds =
+      2 * window.rtt.smoothedSeconds + (outstanding === 1 ? DELAYED_ACK_SECONDS : TIMER_MARGIN_SECONDS);
+    timer.set(
+      probes ? TAIL_PROBE : TIMEOUT,
+      probes && probeSeconds < timeoutSeconds ? probeSeconds : timeoutSeconds,
+    );
   }
 
   /** RFC 8985 §6.2, steps 4 and 5. Returns whether it set the timer to look again. */
@@ -135,10 +145,10 @@ export class RackRecovery implements Recovery {
     window.segments = inFlight + Math.max(allowed | 0, this.sentInReduction === 0 ? 1 : 0);
   }
 
-  private endReductionIfDone(ack: Message): void {
+  private endReductionIfDone(ack: Ack): void {
     const { board, window } = this;
     // RFC 3522: the echo shows that the first transmission had arrived after all.
-    if (ack.stampSeconds < this.firstResendSeconds) return this.undo();
+    if (ack.echoSeconds < this.firstResendSeconds) return this.undo();
     this.firstResendSeconds = NaN;
     if (board.first < this.recoveryEnd + (window.phase === REDUCING_FOR_ECN ? 1 : 0)) return;
     if (window.phase !== AFTER_TIMEOUT) this.settleAtThreshold();
@@ -171,7 +181,7 @@ export class RackRecovery implements Recovery {
   }
 
   /** RFC 8985 §7.4: a repeated segment that was no duplicate has repaired a loss. */
-  private judgeProbe(ack: Message): void {
+  private judgeProbe(ack: Ack): void {
     if (ack.segment < this.probeEnd) return;
     if (!this.probeWasResend || ack.flags & DUPLICATE_SACK) this.probeEnd = NO_SEGMENT;
     else if (ack.segment > this.probeEnd) {

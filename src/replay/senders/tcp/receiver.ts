@@ -1,25 +1,32 @@
-import { Ecn, TcpFlag } from "../../../pcap/packet.js";
+import { TcpFlag } from "../../../pcap/packet.js";
 import { clamp } from "../../../units/statistics.js";
-import type { Message } from "../../message.js";
-import { ECN_BITS } from "../../queue.js";
-import { Timer } from "../../timer.js";
 import type { TcpFlow } from "../../workload.js";
+import type { Ack, Delivery } from "../network.js";
 import type { Path, Receiver } from "../path.js";
+import type { Timer } from "../timer.js";
 import type { TcpHeaders } from "./headers.js";
 import { kernelDelaySeconds } from "./loss-timer.js";
 import { OutOfOrder } from "./out-of-order.js";
 import { DUPLICATE_THRESHOLD } from "./recovery.js";
 import { WindowTuning } from "./window-tuning.js";
 
-/** Flags beyond those of the header: an ACK that reports a duplicate (RFC 2883), and a packet that is only an ACK. */
+/** A flag beyond those of the header, for an ACK that reports a duplicate (RFC 2883). */
 export const DUPLICATE_SACK = 0x100;
-export const BARE_ACK = 0x200;
+/** All of a sender's packets but the SYN acknowledge, so the flag is free to stand for one that does nothing else. */
+export const BARE_ACK = TcpFlag.ACK;
+
+export interface AckListener {
+  onAck(ack: Ack): void;
+}
 
 const QUICK_ACKS = 16;
 const MIN_DELAY_SECONDS = 0.04;
 const MAX_DELAY_SECONDS = 0.2;
 /** The fixed delay of the papers' receivers. */
 const NEWRENO_DELAY_SECONDS = 0.1;
+/** A receiver that covers more than two segments with an ACK waits only briefly for them (RFC 9000 §18.2). */
+const MAX_STRETCH_SECONDS = 0.025;
+const STRETCH_SHARE_OF_RTT = 0.25;
 const MAX_SACK_DELAY_SECONDS = 0.001;
 const SACK_DELAY_SHARE_OF_RTT = 0.05;
 
@@ -42,7 +49,7 @@ export class TcpReceiver implements Receiver {
   private quickAcks = 0;
   private lastDataSeconds = -Infinity;
   private delaySeconds = MIN_DELAY_SECONDS;
-  private ackDueSeconds = Infinity;
+  private readonly longestDelaySeconds: number = NaN;
   private readonly timer: Timer;
   private readonly segmentsPerAck: number = 0;
   private readonly isLinux: boolean;
@@ -54,47 +61,51 @@ export class TcpReceiver implements Receiver {
     private readonly path: Path,
     private readonly spec: TcpFlow,
     private readonly headers: TcpHeaders | null,
+    public sender: AckListener,
   ) {
-    this.timer = new Timer(path.scheduler, this);
+    this.timer = path.addTimer(this);
     this.segmentsPerAck = Math.round(spec.segmentsPerAck) | 0;
     this.isLinux = spec.stack !== "newreno";
     this.tuning =
       this.isLinux && spec.receiveWindowBytes === undefined ? new WindowTuning(spec.segmentBytes) : null;
+    this.longestDelaySeconds = clamp(spec.rttSeconds, MIN_DELAY_SECONDS, MAX_DELAY_SECONDS);
     this.pauseSeconds = spec.rttSeconds + Math.max(MAX_DELAY_SECONDS, 2 * spec.rttSeconds);
   }
 
-  onData(data: Message): void {
+  onData(data: Delivery): void {
     const { seconds, segment, flags } = data;
     if (flags & (BARE_ACK | TcpFlag.SYN)) return this.onControl(data);
-    if (this.ackDueSeconds <= seconds) this.onTimer();
     if (this.isLinux) this.followPace(seconds);
     if (this.tuning !== null) this.tuneWindow(this.tuning, data);
     if (flags & TcpFlag.CWR) this.congested = false;
-    const marked = (data.trafficClass & ECN_BITS) === Ecn.CONGESTION_EXPERIENCED;
-    if (marked && !this.congested) this.quickAcks = Math.max(this.quickAcks, 2);
-    this.congested ||= marked;
+    if (data.marked && !this.congested) {
+      this.congested = true;
+      this.quickAcks = Math.max(this.quickAcks, 2);
+    }
     if (flags & TcpFlag.FIN) this.finSegment = segment;
     if (segment !== this.expected) return this.onUnexpected(data);
 
     // RFC 7323 §4.3: the echo is that of the oldest segment that the ACK covers.
-    if (this.unacknowledged++ === 0) this.echoSeconds = data.stampSeconds;
+    if (this.unacknowledged++ === 0) this.echoSeconds = data.sentSeconds;
     const fillsHole = this.outOfOrder !== null;
     this.expected = fillsHole ? this.fillHole() : segment + 1;
     if (segment < this.dataEnd && this.expected >= this.dataEnd) this.countCompletion(seconds);
     const urgent = fillsHole || this.quickAcks > 0 || (flags & (TcpFlag.FIN | TcpFlag.CWR)) !== 0;
-    const pushed = (flags & TcpFlag.PSH) !== 0 && this.isLinux;
-    if (urgent || pushed || this.unacknowledged >= this.segmentsPerAck) this.acknowledge(seconds, 0);
-    else if (this.unacknowledged === 1) this.acknowledgeBy(seconds + this.ackDelaySeconds());
+    const ripe = this.unacknowledged >= 2 || ((flags & TcpFlag.PSH) !== 0 && this.isLinux);
+    if (urgent || this.unacknowledged >= this.segmentsPerAck || (ripe && this.segmentsPerAck <= 2)) {
+      this.acknowledge(seconds, 0);
+    } else if (ripe) this.acknowledgeWithin(seconds, MAX_STRETCH_SECONDS, STRETCH_SHARE_OF_RTT);
+    else this.timer.set(seconds + this.ackDelaySeconds());
   }
 
   onTimer(): void {
     if (this.outOfOrder === null) this.delaySeconds = Math.min(2 * this.delaySeconds, this.pauseSeconds);
-    this.acknowledge(this.ackDueSeconds, 0);
+    this.acknowledge(this.path.nowSeconds, 0);
   }
 
-  private onControl(packet: Message): void {
+  private onControl(packet: Delivery): void {
     if (packet.flags & BARE_ACK) return;
-    this.echoSeconds = packet.stampSeconds;
+    this.echoSeconds = packet.sentSeconds;
     this.acknowledge(packet.seconds, TcpFlag.SYN);
   }
 
@@ -107,9 +118,8 @@ export class TcpReceiver implements Receiver {
     } else if (gapSeconds > this.pauseSeconds) this.startQuickAcks();
   }
 
-  private tuneWindow(tuning: WindowTuning, data: Message): void {
-    if (tuning.isRoundOver(data.stampSeconds))
-      tuning.startRound(this.expected, data.seconds + this.spec.rttSeconds);
+  private tuneWindow(tuning: WindowTuning, data: Delivery): void {
+    if (tuning.isRoundOver(data.sentSeconds)) tuning.startRound(this.expected, data.seconds);
     if (tuning.opens(data.segment - this.expected)) this.quickAcks |= 1;
   }
 
@@ -120,8 +130,8 @@ export class TcpReceiver implements Receiver {
 
   private ackDelaySeconds(): number {
     if (!this.isLinux) return NEWRENO_DELAY_SECONDS;
-    const longestSeconds = clamp(this.spec.rttSeconds, MIN_DELAY_SECONDS, MAX_DELAY_SECONDS);
-    return kernelDelaySeconds(Math.min(this.delaySeconds, longestSeconds), 0.5);
+    const { delaySeconds, longestDelaySeconds } = this;
+    return kernelDelaySeconds(delaySeconds < longestDelaySeconds ? delaySeconds : longestDelaySeconds, 0.5);
   }
 
   private fillHole(): number {
@@ -132,7 +142,7 @@ export class TcpReceiver implements Receiver {
     return expected;
   }
 
-  private onUnexpected(data: Message): void {
+  private onUnexpected(data: Delivery): void {
     const { seconds, segment } = data;
     if (segment < this.expected || !(this.outOfOrder ??= new OutOfOrder()).add(segment)) {
       if (this.isLinux && segment < this.expected) this.startQuickAcks();
@@ -144,39 +154,36 @@ export class TcpReceiver implements Receiver {
     this.sackTo = segment + 1;
     if (!this.isLinux || this.quickAcks > 0 || ++this.duplicates <= DUPLICATE_THRESHOLD)
       this.acknowledge(seconds, 0);
-    else if (this.ackDueSeconds === Infinity) {
-      this.acknowledgeBy(
-        seconds + Math.min(MAX_SACK_DELAY_SECONDS, this.spec.rttSeconds * SACK_DELAY_SHARE_OF_RTT),
-      );
-    }
+    else this.acknowledgeWithin(seconds, MAX_SACK_DELAY_SECONDS, SACK_DELAY_SHARE_OF_RTT);
   }
 
-  private acknowledgeBy(seconds: number): void {
-    this.ackDueSeconds = seconds;
-    this.timer.set(seconds);
+  private acknowledgeWithin(seconds: number, mostSeconds: number, shareOfRtt: number): void {
+    this.timer.set(
+      Math.min(this.timer.dueSeconds, seconds + Math.min(mostSeconds, this.path.rttSeconds * shareOfRtt)),
+    );
   }
 
   private acknowledge(seconds: number, flags: number): void {
-    const ack = this.path.scheduler.take();
-    ack.seconds = seconds;
+    const { path } = this;
+    const { ack } = path.network;
+    const sawFin = this.finSegment >= 0 && this.expected > this.finSegment;
     ack.segment = this.expected;
-    ack.flags = flags | (this.congested ? TcpFlag.ECE : 0);
-    if (this.finSegment >= 0 && this.expected > this.finSegment) ack.flags |= TcpFlag.FIN;
+    ack.flags = flags | (this.congested ? TcpFlag.ECE : 0) | (sawFin ? TcpFlag.FIN : 0);
     ack.sackFrom = this.sackFrom;
     ack.sackTo = this.sackTo;
-    ack.stampSeconds = this.echoSeconds;
-    this.path.reply(ack);
-    this.headers?.showAck(ack, seconds, this.isLinux ? this.outOfOrder : null);
+    ack.echoSeconds = this.echoSeconds;
     this.unacknowledged = this.sackFrom = this.sackTo = 0;
     if (this.quickAcks > 0) this.quickAcks--;
-    this.ackDueSeconds = Infinity;
     this.timer.clear();
+    path.carryBack(seconds);
+    this.headers?.showAck(ack, seconds, this.isLinux ? this.outOfOrder : null);
+    this.sender.onAck(ack);
   }
 
   private countCompletion(seconds: number): void {
     const { spec } = this;
     if (spec.class !== "short") return;
-    const deliveredSeconds = seconds + (spec.rttSeconds - spec.senderSideRttSeconds) / 2;
-    this.path.network.accounts.countShortFlow(deliveredSeconds - spec.startSeconds);
+    const deliveredSeconds = seconds - (spec.rttSeconds + spec.senderSideRttSeconds) / 2;
+    this.path.network.accounts.countShortFlow(spec.startSeconds, deliveredSeconds);
   }
 }

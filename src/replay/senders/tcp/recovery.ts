@@ -1,11 +1,11 @@
-import type { Message } from "../../message.js";
+import type { Ack } from "../network.js";
 
 /** Finds losses, and brings the window down for them. */
 export interface Recovery {
   /** Set when the window is reduced, until the sender has told the receiver so (RFC 3168 §6.1.2). */
   owesWindowReduced: boolean;
-  onAck(ack: Message): void;
-  /** Called after a turn of sending, with what it sent. */
+  onAck(ack: Ack): void;
+  /** Called after each turn of sending, with what it sent. One follows every ACK. */
   onSent(newSegments: number, resentSegments: number, resentFirst: boolean): void;
 }
 

@@ -1,5 +1,5 @@
-import type { Message } from "../../message.js";
-import type { Scheduler } from "../../scheduler.js";
+import type { Ack } from "../network.js";
+import type { Clock } from "../timer.js";
 import type { RttEstimator } from "./rtt-estimator.js";
 import { SegmentTable } from "./segment-table.js";
 
@@ -49,7 +49,7 @@ export class Scoreboard {
   private firstToResend = 0;
 
   constructor(
-    private readonly clock: Scheduler,
+    private readonly clock: Clock,
     private readonly rtt: RttEstimator,
   ) {}
 
@@ -103,7 +103,7 @@ export class Scoreboard {
   }
 
   /** Takes in an ACK and its RTT sample. */
-  acknowledge(ack: Message): void {
+  acknowledge(ack: Ack): void {
     const before = this.first;
     let coversResend = false;
     this.newlyDelivered = 0;
@@ -119,8 +119,7 @@ export class Scoreboard {
     }
     if (ack.segment > before) this.first = ack.segment;
     // Karn's rule sets such an ACK aside, but its timestamp still tells which transmission it answers.
-    if (coversResend)
-      this.ackRttSeconds = this.oldestSampleSeconds = this.clock.nowSeconds - ack.stampSeconds;
+    if (coversResend) this.ackRttSeconds = this.oldestSampleSeconds = this.clock.nowSeconds - ack.echoSeconds;
     for (let segment = Math.max(ack.sackFrom, this.first); segment < ack.sackTo; segment++) {
       const state = this.state(segment);
       if (state & SACKED) continue;

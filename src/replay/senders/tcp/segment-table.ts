@@ -1,12 +1,15 @@
 const FIRST_ROWS = 16;
+const MAX_COLUMNS = 4;
+// A plain array of doubles is many times cheaper to make than a typed one, and there is one for each flow.
+const EMPTY_CELLS = Array.from({ length: FIRST_ROWS * MAX_COLUMNS }, () => NaN);
 
 /** A row of numbers for each segment that is not yet acknowledged, in a ring that grows with the window. */
 export class SegmentTable {
-  cells: Float64Array;
+  cells: number[];
   private rowMask = FIRST_ROWS - 1;
 
   constructor(private readonly columns: number) {
-    this.cells = new Float64Array(FIRST_ROWS * columns);
+    this.cells = EMPTY_CELLS.slice(0, FIRST_ROWS * columns);
   }
 
   /** Where the segment's row starts in `cells`. */
@@ -21,10 +24,7 @@ export class SegmentTable {
 
   // A row's place in a ring of twice the size is its old place in one half or the other.
   private grow(): void {
-    const larger = new Float64Array(this.cells.length * 2);
-    larger.set(this.cells);
-    larger.set(this.cells, this.cells.length);
-    this.cells = larger;
+    this.cells = this.cells.concat(this.cells);
     this.rowMask = this.rowMask * 2 + 1;
   }
 }

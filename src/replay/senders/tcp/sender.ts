@@ -1,18 +1,19 @@
 import { TcpFlag } from "../../../pcap/packet.js";
-import type { Message } from "../../message.js";
 import { ECN_BITS } from "../../queue.js";
-import type { Scheduler } from "../../scheduler.js";
-import { Timer } from "../../timer.js";
+import { packHeader } from "../../records.js";
 import type { TcpFlow } from "../../workload.js";
 import type { CongestionControl, Pacer } from "../congestion/congestion-control.js";
 import { CONGESTION_CONTROL_CLASSES } from "../congestion/registry.js";
 import { FAST_RECOVERY, Window } from "../congestion/window.js";
-import type { Path, Sender } from "../path.js";
+import type { Ack } from "../network.js";
+import type { Path } from "../path.js";
+import type { Timer } from "../timer.js";
 import type { Socket } from "./application.js";
 import { burstSegments, MIN_BURST_SEGMENTS } from "./burst.js";
 import type { TcpHeaders } from "./headers.js";
 import { NewRenoRecovery } from "./newreno-recovery.js";
 import { RackRecovery } from "./rack-recovery.js";
+import type { AckListener } from "./receiver.js";
 import type { Recovery, Transmitter } from "./recovery.js";
 import { RttEstimator } from "./rtt-estimator.js";
 import { NO_SEGMENT, Scoreboard } from "./scoreboard.js";
@@ -31,8 +32,7 @@ export interface ConnectionEvents {
 }
 
 /** The sending side of an open connection: what to send, when, and in what bursts. */
-export class TcpSender implements Sender, Socket, Transmitter {
-  private readonly clock: Scheduler;
+export class TcpSender implements AckListener, Socket, Transmitter {
   private readonly board: Scoreboard;
   private readonly window: Window;
   private readonly control: CongestionControl;
@@ -46,6 +46,9 @@ export class TcpSender implements Sender, Socket, Transmitter {
   private readonly receiveWindowBytes: number = Infinity;
   private unsentBytes = 0;
   private finSegment = NO_SEGMENT;
+  /** The size of a burst, and the window for which it was worked out. */
+  private burstSegments = 0;
+  private burstWindow = 0;
   private lastSendSeconds = NaN;
   private pacedUntilSeconds = -Infinity;
 
@@ -56,10 +59,9 @@ export class TcpSender implements Sender, Socket, Transmitter {
     handshakeSeconds: number,
     private readonly connection: ConnectionEvents,
   ) {
-    const { scheduler, random } = path.network;
+    const { random } = path.network;
     const isLinux = spec.stack !== "newreno";
     const rtt = new RttEstimator(handshakeSeconds);
-    this.clock = scheduler;
     this.offloads = isLinux;
     this.segmentBytes = Math.round(spec.segmentBytes) | 0;
     this.headerBytes = Math.round(spec.frameBytes - spec.segmentBytes) | 0;
@@ -67,19 +69,19 @@ export class TcpSender implements Sender, Socket, Transmitter {
     // A real sender fills an odd window with a short segment. The nearest number of full ones keeps its rate.
     const windowSegments = Math.round((spec.receiveWindowBytes ?? Infinity) / this.segmentBytes);
     this.receiveWindowBytes = Math.max(1, windowSegments) * this.segmentBytes;
-    this.lastSendSeconds = scheduler.nowSeconds;
-    this.board = new Scoreboard(scheduler, rtt);
+    this.lastSendSeconds = path.nowSeconds;
+    this.board = new Scoreboard(path, rtt);
     const initialSegments = isLinux ? INITIAL_SEGMENTS : NEWRENO_INITIAL_SEGMENTS;
-    this.window = new Window(scheduler, this.board, rtt, initialSegments, this.segmentBytes);
+    this.window = new Window(path, this.board, rtt, initialSegments, this.segmentBytes);
     this.control = new CONGESTION_CONTROL_CLASSES[spec.congestionControl](this.window, random);
     this.pacer = this.control.pacer;
-    this.recovery = new (isLinux ? RackRecovery : NewRenoRecovery)(this.window, this.control, this, random);
+    this.recovery = new (isLinux ? RackRecovery : NewRenoRecovery)(this.window, this.control, this, path);
   }
 
   write(bytes: number): void {
     const { board, window, pacer } = this;
     if (pacer === null) {
-      if (board.outstanding === 0) window.restartAfterIdle(this.clock.nowSeconds - this.lastSendSeconds);
+      if (board.outstanding === 0) window.restartAfterIdle(this.path.nowSeconds - this.lastSendSeconds);
     } else if (this.unsentBytes < this.segmentBytes && board.inFlight < window.segments) {
       if (board.nextToResend() === NO_SEGMENT) pacer.onApplicationLimited();
     }
@@ -99,12 +101,11 @@ export class TcpSender implements Sender, Socket, Transmitter {
     this.transmit();
   }
 
-  onFeedback(ack: Message): void {
+  onAck(ack: Ack): void {
     if (ack.flags & TcpFlag.SYN) return;
-    this.headers?.noteAck(ack);
     this.recovery.onAck(ack);
+    this.transmit();
     if (ack.flags & TcpFlag.FIN) this.connection.onClosed();
-    else this.transmit();
   }
 
   onTimer(): void {
@@ -133,7 +134,7 @@ export class TcpSender implements Sender, Socket, Transmitter {
       window.noteUse(filled);
       if (this.pacer === null) window.decayIfUnused(this.unsentBytes === 0);
     }
-    if (sentNew + resent > 0) this.recovery.onSent(sentNew, resent, resentFirst);
+    this.recovery.onSent(sentNew, resent, resentFirst);
   }
 
   sendNew(): boolean {
@@ -159,8 +160,8 @@ export class TcpSender implements Sender, Socket, Transmitter {
   /** Tells whether pacing or the host's own queue holds the next burst back, and sets the timer for it. */
   private mustWait(): boolean {
     const readySeconds = Math.max(this.pacedUntilSeconds, this.path.accessFreeSeconds - HOST_QUEUE_SECONDS);
-    if (readySeconds <= this.clock.nowSeconds) return false;
-    (this.sendTimer ??= new Timer(this.clock, this)).set(readySeconds);
+    if (readySeconds <= this.path.nowSeconds) return false;
+    (this.sendTimer ??= this.path.addTimer(this)).set(readySeconds);
     return true;
   }
 
@@ -171,17 +172,22 @@ export class TcpSender implements Sender, Socket, Transmitter {
     if (pacer !== null) {
       return Math.max(pacer.minBurstSegments, burstSegments(pacer.bytesPerSecond, minSeconds, segmentBytes));
     }
+    if (window.segments === this.burstWindow) return this.burstSegments;
+    this.burstWindow = window.segments;
     // A flow that is not paced sizes its bursts by the rate that it expects of its next round.
     const growth = window.segments < window.threshold >> 1 ? 2 : 1.2;
     const bytesPerSecond =
       (growth * Math.max(window.segments, this.board.outstanding) * segmentBytes) / smoothedSeconds;
-    return Math.max(MIN_BURST_SEGMENTS, burstSegments(bytesPerSecond, minSeconds, segmentBytes));
+    return (this.burstSegments = Math.max(
+      MIN_BURST_SEGMENTS,
+      burstSegments(bytesPerSecond, minSeconds, segmentBytes),
+    ));
   }
 
   /** Whether to wait for the next ACK to make room for a whole burst. */
   private shouldDefer(room: number): boolean {
     const { board, window } = this;
-    const { nowSeconds } = this.clock;
+    const { nowSeconds } = this.path;
     if (nowSeconds - Math.max(this.lastSendSeconds, this.pacedUntilSeconds) > DEFER_SECONDS) return false;
     if (window.phase >= FAST_RECOVERY || board.outstanding === 0 || 3 * room >= window.segments) return false;
     if (this.unsentBytes <= room * this.segmentBytes) return false;
@@ -194,7 +200,7 @@ export class TcpSender implements Sender, Socket, Transmitter {
 
   private sendBurst(most: number): void {
     const { board, recovery, pacer } = this;
-    if (board.inFlight === 0) this.control.onRestart?.(this.clock.nowSeconds - this.lastSendSeconds);
+    if (board.inFlight === 0) this.control.onRestart?.(this.path.nowSeconds - this.lastSendSeconds);
     let count = 0;
     for (let more = true; more;) {
       const bytes = Math.min(this.unsentBytes, this.segmentBytes) | 0;
@@ -221,7 +227,7 @@ export class TcpSender implements Sender, Socket, Transmitter {
   /** The first window goes unpaced, and a burst that is late earns back up to half of the gap after it. */
   private pace(pacer: Pacer, segments: number): void {
     if (this.board.next < INITIAL_SEGMENTS) return;
-    const { nowSeconds } = this.clock;
+    const { nowSeconds } = this.path;
     const gapSeconds = (segments * this.segmentBytes) / pacer.bytesPerSecond;
     const lateSeconds = this.board.next === INITIAL_SEGMENTS ? 0 : nowSeconds - this.pacedUntilSeconds;
     this.pacedUntilSeconds = nowSeconds + gapSeconds - Math.min(gapSeconds / 2, lateSeconds);
@@ -229,9 +235,11 @@ export class TcpSender implements Sender, Socket, Transmitter {
 
   private emit(segment: number, payloadBytes: number, trafficClass: number, flags: number): void {
     const allFlags = segment === this.finSegment ? flags | TcpFlag.FIN : flags;
-    const message = this.path.packet(segment, payloadBytes + this.headerBytes, trafficClass, allFlags);
-    this.headers?.describeSent(message);
-    this.path.send(message);
-    this.lastSendSeconds = this.clock.nowSeconds;
+    const record = this.path.send(
+      segment,
+      packHeader(payloadBytes + this.headerBytes, trafficClass, allFlags),
+    );
+    this.headers?.describeSent(record, segment, payloadBytes, allFlags);
+    this.lastSendSeconds = this.path.nowSeconds;
   }
 }

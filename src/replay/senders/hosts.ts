@@ -1,0 +1,83 @@
+import { NO_HEADER, NO_RECORD, type RecordId, type Records } from "../records.js";
+import type { SimulatedFlow } from "../workload.js";
+import { ConstantRateSender } from "./constant-rate.js";
+import type { Network } from "./network.js";
+import { Path } from "./path.js";
+import { TcpConnection } from "./tcp/connection.js";
+import { TfrcSender } from "./tfrc.js";
+
+// What the queue's side needs of each flow, kept apart from the flow's objects so that it stays in the cache.
+const COLUMNS = 3;
+const RTT_SECONDS = 0;
+/** -Infinity once the flow has ended. */
+const WAKE_SECONDS = 1;
+/** The packets that have left the queue since the flow last ran, the latest first. */
+const INBOX = 2;
+
+/**
+ * Runs the simulated flows. Nothing that the queue does now can reach a flow in less than its RTT, so each flow is
+ * woken about once an RTT and runs that far ahead. A flow has state only between its start and its end.
+ */
+export class Hosts {
+  private readonly records: Records;
+  private readonly paths: (Path | null)[];
+  private readonly table: Float64Array;
+
+  constructor(
+    private readonly network: Network,
+    flowCount: number,
+  ) {
+    this.records = network.records;
+    this.paths = new Array<Path | null>(flowCount).fill(null);
+    this.table = new Float64Array(flowCount * COLUMNS);
+  }
+
+  start(flow: number, spec: SimulatedFlow, nowSeconds: number): void {
+    const path = (this.paths[flow] = new Path(this.network, spec, flow, nowSeconds));
+    if (spec.kind === "tcp") new TcpConnection(path, spec);
+    else if (spec.kind === "tfrc") new TfrcSender(path);
+    else new ConstantRateSender(path, spec);
+    this.table[flow * COLUMNS + RTT_SECONDS] = spec.rttSeconds;
+    this.table[flow * COLUMNS + INBOX] = NO_RECORD;
+    this.sleep(flow, nowSeconds);
+  }
+
+  /** Carries on a packet whose last bit leaves the queue at `doneSeconds`. */
+  deliver(record: RecordId, doneSeconds: number): void {
+    const { records, table } = this;
+    const flow = records.flow(record);
+    const row = flow * COLUMNS;
+    const wakeSeconds = table[row + WAKE_SECONDS];
+    if (wakeSeconds === -Infinity) return records.release(record);
+    const seconds = doneSeconds + table[row + RTT_SECONDS];
+    records.setSeconds(record, seconds);
+    records.setNext(record, table[row + INBOX] | 0);
+    table[row + INBOX] = record;
+    if (seconds < wakeSeconds) this.sleep(flow, seconds);
+  }
+
+  /** Takes a wake-up from the calendar. One that a sooner one has replaced does nothing. */
+  wake(wakeUp: RecordId): void {
+    const { records, table } = this;
+    const flow = records.flow(wakeUp);
+    const nowSeconds = records.seconds(wakeUp);
+    const row = flow * COLUMNS;
+    records.release(wakeUp);
+    if (nowSeconds !== table[row + WAKE_SECONDS]) return;
+    const path = this.paths[flow] as Path;
+    const inbox = table[row + INBOX] | 0;
+    table[row + INBOX] = NO_RECORD;
+    if (inbox !== NO_RECORD) path.receive(inbox);
+    const horizonSeconds = nowSeconds + table[row + RTT_SECONDS];
+    const acted = path.runTo(horizonSeconds);
+    if (!path.closed) return this.sleep(flow, acted ? horizonSeconds : path.nextSeconds);
+    this.paths[flow] = null;
+    table[row + WAKE_SECONDS] = -Infinity;
+  }
+
+  private sleep(flow: number, wakeSeconds: number): void {
+    this.table[flow * COLUMNS + WAKE_SECONDS] = wakeSeconds;
+    if (wakeSeconds !== Infinity)
+      this.network.calendar.add(this.records.take(flow, NO_HEADER, 0, wakeSeconds, NaN));
+  }
+}

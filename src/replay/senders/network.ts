@@ -1,0 +1,45 @@
+import type { Accounts } from "../accounts.js";
+import type { Calendar } from "../calendar.js";
+import { NO_RECORD, type Records } from "../records.js";
+import type { TapBuffer } from "../tap-buffer.js";
+
+/** A packet as it reaches its receiver. */
+export class Delivery {
+  seconds = NaN;
+  sentSeconds = NaN;
+  segment = 0;
+  /** `TcpFlag` bits. */
+  flags = 0;
+  /** Whether the queue marked it as congested. */
+  marked = false;
+  record = NO_RECORD;
+}
+
+/** An ACK as it reaches its sender. Sequence numbers count segments from 0. */
+export class Ack {
+  /** The next segment expected. */
+  segment = 0;
+  flags = 0;
+  /** The segments that this ACK is the first to report out of order. ACKs are never lost, so once is enough. */
+  sackFrom = 0;
+  sackTo = 0;
+  /** When the segment that it answers was sent (RFC 7323). */
+  echoSeconds = NaN;
+}
+
+/** What the flows of one run share. */
+export class Network {
+  /** Filled anew for each packet. */
+  readonly delivery = new Delivery();
+  readonly ack = new Ack();
+
+  constructor(
+    readonly records: Records,
+    /** Holds the packets that are on their way to the queue. */
+    readonly calendar: Calendar,
+    readonly accounts: Accounts,
+    /** A seeded draw from [0, 1). */
+    readonly random: () => number,
+    readonly tap: TapBuffer | null,
+  ) {}
+}
