@@ -1,0 +1,7 @@
+# Avrachenkov, Ayesta and Piunovskiy, section III: flows of one RTT. Figure 7 varies the buffer, for 5 and 20 flows.
+version: 1
+link: { capacity: 100Mbit, buffer: 150p, packet: 500B }
+duration: 15s
+warmup: 5s
+traffic:
+  - { kind: long, count: 5, rtt: 6ms, accessRate: 100Mbit, stack: newreno, delayedAcks: false }
