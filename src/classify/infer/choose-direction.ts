@@ -19,7 +19,7 @@ function directionFrom(flows: FlowTable, cidr: string): number {
   for (let id = 0; id < flows.flowCount; id++) {
     const { ipVersion, source } = flows.index.keyOf(id);
     if (!network.contains(ipVersion, ...source)) continue;
-    bytes[flows.directions.indexOf(flows.directionOf(id))] += flows.totalsOf(id).wireBytes;
+    bytes[flows.directionIndexOf(id)] += flows.totalsOf(id).wireBytes;
   }
   if (bytes[0] + bytes[1] === 0) throw new InputError(`no packet in the capture comes from ${cidr}`);
   return Number(bytes[1] > bytes[0]);

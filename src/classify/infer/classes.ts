@@ -1,6 +1,7 @@
 import { formatCountOf, formatDuration, formatRate, formatShare } from "../../units/format.js";
 import type { FlowClass } from "../measurement.js";
-import { type FlowState, LONG_FLOW_SEGMENTS, Trait } from "../track/flow-state.js";
+import { LONG_FLOW_SEGMENTS, Trait } from "../track/flow-fields.js";
+import type { FlowState } from "../track/flow-state.js";
 import { episodes, type FlowSignals } from "./flow-signals.js";
 import { filledWindow, steadyWindow } from "./window-limit.js";
 

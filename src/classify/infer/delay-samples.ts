@@ -28,13 +28,14 @@ export class DelaySamples {
   readonly memberOfFlow = new Map<number, number>();
   private readonly scratch: Float64Array;
 
-  constructor(log: DelayLog, load: Load) {
-    const counts = new Map<number, number>();
-    for (const id of log.flowId) counts.set(id, (counts.get(id) ?? 0) + 1);
+  constructor(log: DelayLog, load: Load, flowCount: number) {
+    const counts = new Int32Array(flowCount);
+    for (let index = 0; index < log.count; index++) counts[log.flowId[index]]++;
     const order: number[] = [];
-    log.flowId.forEach((id, index) => {
-      if (counts.get(id)! >= MIN_FLOW_SAMPLES && load.covers(log.timeSeconds[index])) order.push(index);
-    });
+    for (let index = 0; index < log.count; index++) {
+      if (counts[log.flowId[index]] >= MIN_FLOW_SAMPLES && load.covers(log.timeSeconds[index]))
+        order.push(index);
+    }
     order.sort((a, b) => (log.timeSeconds[a] < log.timeSeconds[b] ? -1 : 1));
 
     this.count = order.length;

@@ -5,12 +5,11 @@ import { countUpTo } from "./search.js";
 const MIN_STRETCH_PACKETS = 20;
 
 /** The first and last cell of the stretch between long silences that holds the most bytes. */
-function busiestStretch({ timeSeconds, totalBytes, totalPackets }: LoadSeries): [number, number] {
-  let best: [number, number] = [0, timeSeconds.length - 1];
+function busiestStretch({ cells, timeSeconds, totalBytes, totalPackets }: LoadSeries): [number, number] {
+  let best: [number, number] = [0, cells - 1];
   let bestBytes = 0;
-  for (let first = 0, cell = 0; cell < timeSeconds.length; cell++) {
-    if (cell + 1 < timeSeconds.length && timeSeconds[cell + 1] - timeSeconds[cell] < LONG_IDLE_SECONDS)
-      continue;
+  for (let first = 0, cell = 0; cell < cells; cell++) {
+    if (cell + 1 < cells && timeSeconds[cell + 1] - timeSeconds[cell] < LONG_IDLE_SECONDS) continue;
     const bytes = totalBytes[cell] - (totalBytes[first - 1] ?? 0);
     if (bytes > bestBytes && totalPackets[cell] - (totalPackets[first - 1] ?? 0) >= MIN_STRETCH_PACKETS) {
       best = [first, cell];
@@ -21,7 +20,7 @@ function busiestStretch({ timeSeconds, totalBytes, totalPackets }: LoadSeries): 
   return best;
 }
 
-function totalsWithin(totals: number[], first: number, last: number): Float64Array {
+function totalsWithin(totals: Float64Array, first: number, last: number): Float64Array {
   const within = new Float64Array(last + 2 - first);
   const before = totals[first - 1] ?? 0;
   for (let cell = first; cell <= last; cell++) within[cell + 1 - first] = totals[cell] - before;
@@ -33,8 +32,8 @@ export class Load {
   readonly cells: number;
   /** When each cell's last packet passed. */
   readonly timeSeconds: Float64Array;
-  readonly flowId: number[];
-  readonly peakMillisecondBytes: number[];
+  readonly flowId: Int32Array;
+  readonly peakMillisecondBytes: Float64Array;
   /** Totals before each cell, and after the last. */
   readonly bytesBefore: Float64Array;
   readonly packetsBefore: Float64Array;
@@ -46,9 +45,9 @@ export class Load {
   constructor(series: LoadSeries, opposite: LoadSeries) {
     const [first, last] = busiestStretch(series);
     this.cells = last + 1 - first;
-    this.timeSeconds = new Float64Array(series.timeSeconds).subarray(first, last + 1);
-    this.flowId = series.flowId.slice(first, last + 1);
-    this.peakMillisecondBytes = series.peakMillisecondBytes.slice(first, last + 1);
+    this.timeSeconds = series.timeSeconds.subarray(first, last + 1);
+    this.flowId = series.flowId.subarray(first, last + 1);
+    this.peakMillisecondBytes = series.peakMillisecondBytes.subarray(first, last + 1);
     this.bytesBefore = totalsWithin(series.totalBytes, first, last);
     this.packetsBefore = totalsWithin(series.totalPackets, first, last);
     this.packetsLeftOut = series.packets - this.packets;
@@ -56,7 +55,7 @@ export class Load {
     // The opposite direction shows that the capture was already running, or still running.
     const from = this.timeSeconds[0] ?? 0;
     const to = this.timeSeconds.at(-1) ?? 0;
-    const others = opposite.timeSeconds;
+    const others = opposite.timeSeconds.subarray(0, opposite.cells);
     this.fromSeconds = Math.min(from, others[countUpTo(others, from - LONG_IDLE_SECONDS)] ?? from);
     this.toSeconds = Math.max(to, others[countUpTo(others, to + LONG_IDLE_SECONDS) - 1] ?? to);
   }

@@ -43,11 +43,12 @@ export interface Queue {
 
 function exactQueue(scene: Scene): Queue {
   const { passages, signals } = scene.direction;
-  const { timeSeconds, delaySeconds } = passages.sojourns;
+  const { count } = passages.sojourns;
+  const sojourns = passages.sojourns.delaySeconds.subarray(0, count);
   // The least sojourn is forwarding, and whichever part of the sending lies before the second timestamp.
-  const least = quantile(delaySeconds, 0);
-  const waits = delaySeconds.map((sojourn) => sojourn - least);
-  const curve = new DelayCurve(new Float64Array(timeSeconds), new Float64Array(waits));
+  const least = quantile(sojourns, 0);
+  const waits = sojourns.map((sojourn) => sojourn - least);
+  const curve = new DelayCurve(passages.sojourns.timeSeconds.subarray(0, count), waits);
   const local = scene.signals
     .filter(
       (signal) =>

@@ -1,6 +1,6 @@
 import { clamp, mean } from "../../units/statistics.js";
 import type { Tap } from "../measurement.js";
-import { type FlowTotals, Trait } from "../track/flow-state.js";
+import { type FlowTotals, Trait } from "../track/flow-fields.js";
 import type { DelayCurve } from "./delay-curve.js";
 import type { DelaySamples } from "./delay-samples.js";
 import type { Scene } from "./scene.js";

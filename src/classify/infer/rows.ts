@@ -4,7 +4,8 @@ import { type Flow, FLOW_CLASSES } from "../measurement.js";
 import type { FlowDetail } from "../observation.js";
 import type { FlowKey } from "../track/connection-index.js";
 import { isQuic } from "../track/datagrams.js";
-import { type FlowState, FlowTotals, LONG_FLOW_SEGMENTS, Trait } from "../track/flow-state.js";
+import { type FlowTotals, LONG_FLOW_SEGMENTS, Trait } from "../track/flow-fields.js";
+import type { FlowState } from "../track/flow-state.js";
 import { ACKS_ONLY, classifyQuic, classifyTcp, NON_TCP, SHORT, type Verdict } from "./classes.js";
 import { type FlowSignals, NO_SIGNALS, signalsByFlow } from "./flow-signals.js";
 import type { LinkStudy } from "./link-study.js";
@@ -39,7 +40,6 @@ export class Rows {
   readonly bursts = { count: 0, packets: 0, squares: 0 };
   private readonly signals: Map<number, FlowSignals>;
   private readonly overflowTimes: Float64Array;
-  private readonly scratch = new FlowTotals();
   private readonly usualRttSeconds: number;
 
   constructor(private readonly study: LinkStudy) {
@@ -55,7 +55,7 @@ export class Rows {
   detailOf(row: number): FlowDetail {
     const { scene, queue } = this.study;
     const id = scene.flowIds[row];
-    const totals = scene.flows.totalsOf(id, this.scratch);
+    const totals = scene.flows.totalsOf(id);
     const state = scene.flows.stateOf(id);
     const { upstreamDrops, downstreamDrops } = this.signals.get(id) ?? NO_SIGNALS;
     return {
@@ -79,7 +79,7 @@ export class Rows {
 
   private rowOf(id: number): Flow {
     const { scene, queue } = this.study;
-    const totals = scene.flows.totalsOf(id, this.scratch);
+    const totals = scene.flows.totalsOf(id);
     const key = scene.flows.index.keyOf(id);
     const quic = isQuic(totals, key);
     const signals = this.signals.get(id) ?? NO_SIGNALS;

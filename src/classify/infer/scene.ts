@@ -1,7 +1,7 @@
 import { FULL_FRAME_BYTES, type Size } from "../../units/size.js";
 import type { Provenance, Tap } from "../measurement.js";
 import type { Direction } from "../track/direction.js";
-import { FlowTotals, Trait } from "../track/flow-state.js";
+import { Trait } from "../track/flow-fields.js";
 import type { FlowTable } from "../track/flow-table.js";
 import { Signal } from "../track/signal-log.js";
 import type { Tracker } from "../track/tracker.js";
@@ -75,12 +75,12 @@ export class Scene {
     this.flows = flows;
     this.direction = direction;
     this.load = new Load(direction.load, opposite.load);
-    this.senderHalves = new DelaySamples(direction.senderHalves, this.load);
-    this.receiverHalves = new DelaySamples(direction.receiverHalves, this.load);
-    this.repairs = new DelaySamples(direction.repairs, this.load);
+    this.senderHalves = new DelaySamples(direction.senderHalves, this.load, flows.flowCount);
+    this.receiverHalves = new DelaySamples(direction.receiverHalves, this.load, flows.flowCount);
+    this.repairs = new DelaySamples(direction.repairs, this.load, flows.flowCount);
     this.upstreamDelays =
-      direction.oneWayDelays.flowId.length > direction.senderHalves.flowId.length
-        ? new DelaySamples(direction.oneWayDelays, this.load)
+      direction.oneWayDelays.count > direction.senderHalves.count
+        ? new DelaySamples(direction.oneWayDelays, this.load, flows.flowCount)
         : this.senderHalves;
     direction.signals.kind.forEach((kind, index) => {
       if (kind !== Signal.WITHDRAWN && this.load.covers(direction.signals.latestSeconds[index]))
@@ -94,12 +94,11 @@ export class Scene {
 
     const bytesByFrame = new Map([[FULL_FRAME_BYTES, 0]]);
     const segmentByFrame = new Map<number, number>();
-    const scratch = new FlowTotals();
     let tcpBytes = 0;
     let acknowledgedBytes = 0;
     for (let id = 0; id < flows.flowCount; id++) {
-      if (flows.directionOf(id) !== direction) continue;
-      const { packets, traits, wireBytes, frameBytes, segmentBytes, segments } = flows.totalsOf(id, scratch);
+      if (flows.directionIndexOf(id) !== directionIndex) continue;
+      const { packets, traits, wireBytes, frameBytes, segmentBytes, segments } = flows.totalsOf(id);
       if (packets === 0) continue;
       this.flowIds.push(id);
       if (traits & Trait.TCP && segments > 0) tcpBytes += wireBytes;

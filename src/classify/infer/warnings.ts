@@ -2,7 +2,7 @@ import type { Warning } from "../../units/errors.js";
 import { formatBytes, formatCountOf, formatDuration, formatRate, formatShare } from "../../units/format.js";
 import type { Flow, Link, Traffic } from "../measurement.js";
 import type { Oddities } from "../track/direction.js";
-import { Trait } from "../track/flow-state.js";
+import { Trait } from "../track/flow-fields.js";
 import { LONG_IDLE_SECONDS } from "../track/load-series.js";
 import { dropsEarly } from "./buffer.js";
 import type { LinkStudy } from "./link-study.js";

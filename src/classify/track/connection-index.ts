@@ -1,4 +1,5 @@
 import type { Packet } from "../../pcap/packet.js";
+import { withRoom } from "./number-record.js";
 
 // A key is the first packet's source and destination, then its ports, then its IP version and protocol.
 const SOURCE = 0;
@@ -25,24 +26,23 @@ function joinPorts(first: number, second: number): number {
   return (first << 16) | (second & 0xffff);
 }
 
-function hashOfEnd(word0: number, word1: number, word2: number, word3: number, port: number): number {
-  const high = Math.imul(word0 ^ Math.imul(word1 ^ Math.imul(word2, 0x27d4eb2f), 0x165667b1), 0xc2b2ae35);
-  const mixed = Math.imul(high ^ word3, 0x9e3779b1);
+function fold(word0: number, word1: number, word2: number): number {
+  return Math.imul(word0 ^ Math.imul(word1 ^ Math.imul(word2, 0x27d4eb2f), 0x165667b1), 0xc2b2ae35);
+}
+
+function hashOfEnd(address: number, port: number): number {
+  const mixed = Math.imul(address, 0x9e3779b1);
   return Math.imul(mixed ^ (mixed >>> 15) ^ port, 0x85ebca6b);
 }
 
 /** The same for both directions of a connection. */
 function hashOf(packet: Packet): number {
-  const sum =
-    (hashOfEnd(packet.source0, packet.source1, packet.source2, packet.source3, packet.sourcePort) +
-      hashOfEnd(
-        packet.destination0,
-        packet.destination1,
-        packet.destination2,
-        packet.destination3,
-        packet.destinationPort,
-      )) |
-    0;
+  let { source3: source, destination3: destination } = packet;
+  if (packet.ipVersion !== 4) {
+    source ^= fold(packet.source0, packet.source1, packet.source2);
+    destination ^= fold(packet.destination0, packet.destination1, packet.destination2);
+  }
+  const sum = (hashOfEnd(source, packet.sourcePort) + hashOfEnd(destination, packet.destinationPort)) | 0;
   return sum ^ (sum >>> 16);
 }
 
@@ -71,12 +71,7 @@ export class ConnectionIndex {
 
   /** Opens a connection for the packet last given to `find`, in place of any that it found. Returns its flow. */
   add(packet: Packet): number {
-    if ((this.count + 1) * KEY_WORDS > this.keys.length) {
-      const keys = new Int32Array(2 * this.keys.length);
-      keys.set(this.keys);
-      this.keys = keys;
-    }
-    const { keys } = this;
+    const keys = (this.keys = withRoom(this.keys, (this.count + 1) * KEY_WORDS));
     const at = this.count++ * KEY_WORDS;
     keys[at + SOURCE] = packet.source0;
     keys[at + SOURCE + 1] = packet.source1;

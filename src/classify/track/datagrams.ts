@@ -1,6 +1,7 @@
 import { IpProtocol, type Packet } from "../../pcap/packet.js";
 import type { FlowKey } from "./connection-index.js";
-import { type FlowState, type FlowTotals, Trait } from "./flow-state.js";
+import { type FlowTotals, Trait } from "./flow-fields.js";
+import type { FlowState } from "./flow-state.js";
 
 // RFC 9000 §17.2 and §17.3.
 const LONG_HEADER_BIT = 0x80;
@@ -19,7 +20,7 @@ export function trackDatagram(flow: FlowState, packet: Packet): void {
   const { timeSeconds, udpFirstByte } = packet;
   const gapSeconds = timeSeconds - flow.lastDataSeconds;
   if (flow.segments > 0 && gapSeconds > PAUSE_SECONDS) flow.silentSeconds += gapSeconds;
-  flow.addPayload(timeSeconds, packet.payloadBytes, packet.wireBytes);
+  flow.addPayload(packet);
   flow.lastDataSeconds = timeSeconds;
   if (packet.protocol !== IpProtocol.UDP || udpFirstByte < 0) return;
 
@@ -31,7 +32,8 @@ export function trackDatagram(flow: FlowState, packet: Packet): void {
   if (reverse.traits & Trait.QUIC_HANDSHAKE && reverse.receiverHalfSeconds === Infinity) {
     const isServerReply = flow.packets === 1;
     if (isServerReply || flow.receiverHalfSeconds < Infinity) {
-      reverse.addAnswer(isServerReply ? reverse.endSeconds : reverse.startSeconds, timeSeconds);
+      reverse.ackedSentSeconds = isServerReply ? reverse.endSeconds : reverse.startSeconds;
+      reverse.addAnswer(packet);
       flow.addSenderHalf(timeSeconds, reverse.receiverHalfSeconds);
     }
   }

@@ -1,4 +1,4 @@
-import type { FlowTotals } from "./flow-state.js";
+import type { FlowTotals } from "./flow-fields.js";
 
 const PAGE_FLOWS = 1 << 14;
 const TIMES = 2;

@@ -1,7 +1,7 @@
 import type { Packet } from "../../pcap/packet.js";
-import { type FlowState, Trait } from "./flow-state.js";
+import { Trait } from "./flow-fields.js";
+import type { FlowState } from "./flow-state.js";
 import { usualSegmentBytes } from "./offload.js";
-import { Segment } from "./scoreboard.js";
 import { Signal } from "./signal-log.js";
 
 /** A jump past this many segments is a gap in the capture or a stray packet, not a burst of losses. */
@@ -13,19 +13,20 @@ const JOINING_SECONDS = 0.5;
 /** A repair that is this many RTTs overdue, while the flow kept sending, is the second attempt. */
 const OVERDUE_RTTS = 0.8;
 
-/** Notes the segments that the sequence numbers skipped, up to `end`. */
-export function openHoles(flow: FlowState, packet: Packet, end: number): void {
+/** Notes the segments that the sequence numbers skipped. */
+export function openHoles(flow: FlowState, packet: Packet, skippedBytes: number): void {
+  const end = flow.sent + skippedBytes;
   const segmentBytes = flow.segments > 1 ? flow.segmentBytes : usualSegmentBytes(flow, packet);
-  const holes = Math.ceil((end - flow.sent) / segmentBytes);
+  const holes = Math.ceil(skippedBytes / segmentBytes);
   if (holes > MAX_HOLE_SEGMENTS) {
     flow.board.restartAt(end);
     flow.acknowledged = end;
   } else {
     for (let hole = 1; hole <= holes; hole++) {
       const holeEnd = Math.min(end, flow.sent + hole * segmentBytes);
-      flow.board.push(holeEnd, Segment.HOLE, flow.lastDataSeconds, packet.timeSeconds);
+      flow.board.push(holeEnd, flow.lastDataSeconds, packet);
     }
-    flow.payloadBytes += end - flow.sent;
+    flow.payloadBytes += skippedBytes;
     flow.segments += holes;
   }
   flow.sent = end;
@@ -44,7 +45,7 @@ function logHole(flow: FlowState, segment: number): void {
   flow.direction.signals.add(
     Signal.LOST_BEFORE_TAP,
     flow.id,
-    flow.board.earliestOf(segment),
+    flow.board.markOf(segment),
     flow.board.timeOf(segment),
   );
 }
@@ -82,8 +83,7 @@ export function acknowledgeHole(flow: FlowState, segment: number): void {
 export function logFreshHoles(flow: FlowState, endSeconds: number): void {
   const { board } = flow;
   const sinceSeconds = endSeconds - Math.min(2 * flow.recentRttSeconds, JOINING_SECONDS);
-  for (let segment = board.next - 1; segment >= board.first; segment--) {
-    if (board.stateOf(segment) === Segment.HOLE && board.timeOf(segment) > sinceSeconds)
-      logHole(flow, segment);
+  for (let segment = flow.boardNext - 1; segment >= flow.boardFirst; segment--) {
+    if (board.isHole(segment) && board.timeOf(segment) > sinceSeconds) logHole(flow, segment);
   }
 }

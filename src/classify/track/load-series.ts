@@ -1,4 +1,6 @@
-const MAX_CELLS = 1 << 18;
+import type { Packet } from "../../pcap/packet.js";
+
+const MAX_CELLS = 1 << 17;
 const MICROBURST_MILLISECONDS = 200;
 /** A silence this long is no part of the traffic: it lies between the captures of a merged file. */
 export const LONG_IDLE_SECONDS = 60;
@@ -8,13 +10,14 @@ export const LONG_IDLE_SECONDS = 60;
  * from then on cells hold about equal bytes, so idle time costs nothing.
  */
 export class LoadSeries {
-  readonly timeSeconds: number[] = [];
-  readonly totalBytes: number[] = [];
-  readonly totalPackets: number[] = [];
+  cells = 0;
+  readonly timeSeconds = new Float64Array(MAX_CELLS);
+  readonly totalBytes = new Float64Array(MAX_CELLS);
+  readonly totalPackets = new Float64Array(MAX_CELLS);
   /** The flow of the cell's last packet, which is a sample by bytes; -1 for a frame without IP. */
-  readonly flowId: number[] = [];
+  readonly flowId = new Int32Array(MAX_CELLS);
   /** The most bytes in any one millisecond of the cell. */
-  readonly peakMillisecondBytes: number[] = [];
+  readonly peakMillisecondBytes = new Float64Array(MAX_CELLS);
   bytes = 0;
   packets = 0;
   /** The bytes of each millisecond around the busiest one. */
@@ -31,13 +34,14 @@ export class LoadSeries {
   private microburstDue = Infinity;
   private readonly recentBytes = new Float64Array(MICROBURST_MILLISECONDS);
 
-  add(timeSeconds: number, wireBytes: number, flowId: number): void {
-    if (timeSeconds < this.lastSeconds) timeSeconds = this.lastSeconds;
-    if (timeSeconds * 1000 >= this.millisecond + 1) this.startMillisecond(Math.floor(timeSeconds * 1000));
+  add(packet: Packet, flowId: number): void {
+    const { wireBytes } = packet;
+    if (packet.timeSeconds * 1000 >= this.millisecond + 1)
+      this.startMillisecond(Math.floor(packet.timeSeconds * 1000));
     this.millisecondBytes += wireBytes;
     this.bytes += wireBytes;
     this.packets++;
-    this.lastSeconds = timeSeconds;
+    if (packet.timeSeconds > this.lastSeconds) this.lastSeconds = packet.timeSeconds;
     this.lastFlowId = flowId;
     if (this.bytes >= this.cellEndBytes) this.closeCell();
   }
@@ -47,12 +51,14 @@ export class LoadSeries {
   }
 
   private closeCell(): void {
-    this.timeSeconds.push(this.lastSeconds);
-    this.totalBytes.push(this.bytes);
-    this.totalPackets.push(this.packets);
-    this.peakMillisecondBytes.push(Math.max(this.cellPeakBytes, this.millisecondBytes));
+    const { cells } = this;
+    this.timeSeconds[cells] = this.lastSeconds;
+    this.totalBytes[cells] = this.bytes;
+    this.totalPackets[cells] = this.packets;
+    this.flowId[cells] = this.lastFlowId;
+    this.peakMillisecondBytes[cells] = Math.max(this.cellPeakBytes, this.millisecondBytes);
     this.cellPeakBytes = 0;
-    if (this.flowId.push(this.lastFlowId) === MAX_CELLS) this.coarsen();
+    if (++this.cells === MAX_CELLS) this.coarsen();
     this.cellEndBytes = this.bytes + this.cellBytes;
   }
 
@@ -64,7 +70,10 @@ export class LoadSeries {
     for (let cell = 1; cell < MAX_CELLS; cell++) {
       peakBytes = Math.max(peakBytes, peakMillisecondBytes[cell]);
       const isFull = Math.floor(totalBytes[cell] / this.cellBytes) > totalBytes[kept - 1] / this.cellBytes;
-      if (!isFull && cell < MAX_CELLS - 1) continue;
+      const endsStretch =
+        cell === MAX_CELLS - 1 ||
+        (kept < MAX_CELLS / 2 && timeSeconds[cell + 1] - timeSeconds[cell] >= LONG_IDLE_SECONDS);
+      if (!isFull && !endsStretch) continue;
       timeSeconds[kept] = timeSeconds[cell];
       totalBytes[kept] = totalBytes[cell];
       totalPackets[kept] = totalPackets[cell];
@@ -72,14 +81,12 @@ export class LoadSeries {
       peakMillisecondBytes[kept++] = peakBytes;
       peakBytes = 0;
     }
-    for (const column of [timeSeconds, totalBytes, totalPackets, flowId, peakMillisecondBytes]) {
-      column.length = kept;
-    }
+    this.cells = kept;
   }
 
   private startMillisecond(next: number): void {
     const { millisecond, millisecondBytes, recentBytes } = this;
-    if (this.packets > (this.totalPackets.at(-1) ?? 0)) {
+    if (this.cells > 0 && this.packets > this.totalPackets[this.cells - 1]) {
       this.cellPeakBytes = Math.max(this.cellPeakBytes, millisecondBytes);
       if (next - millisecond >= LONG_IDLE_SECONDS * 1000) this.closeCell();
     }

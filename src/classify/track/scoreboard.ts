@@ -1,86 +1,123 @@
-export const Segment = {
-  SEEN_ONCE: 0,
-  /** Skipped by the sequence numbers and not seen since. */
-  HOLE: 1,
-  /** Seen again or seen late, so its ACK gives no RTT (Karn's rule). */
-  RESENT: 2,
-} as const;
+import type { Packet } from "../../pcap/packet.js";
+import type { FLOW_FIELDS } from "./flow-fields.js";
+import { withRoom } from "./number-record.js";
+
+/** A segment's mark. Any other mark makes it a hole, and is the time at which the packet before it passed the tap. */
+export const SEEN_ONCE = -Infinity;
+/** Seen again or seen late, so its ACK gives no RTT (Karn's rule). */
+const RESENT = Infinity;
 
 const END = 0;
 const TIME = 1;
-const EARLIEST = 2;
-const STATE = 3;
-const FIELDS = 4;
-const FIRST_SLOTS = 16;
+const MARK = 2;
+const FIELDS = 3;
+const FIRST_SLOTS = 8;
 /** Without ACKs nothing leaves the board, so a full board forgets segments too old to be sent again. */
 const MAX_AGE_SECONDS = 4;
 const MAX_SLOTS = 1 << 18;
-const NO_SLOTS: number[] = [];
 
-/** A flow's unacknowledged segments in sequence order, without gaps. Positions count bytes and never wrap. */
-export class Scoreboard {
-  /** Segments are numbered from the flow's start; those from `first` up to `next` are on the board. */
-  first = 0;
-  next = 0;
-  /** Where segment `first` starts. */
-  private start = 0;
-  private mask = -1;
-  private ring = NO_SLOTS;
+/** The memory of all scoreboards: rings whose sizes are powers of two, used again once freed. */
+export class Rings {
+  values = new Float64Array(1 << 16);
+  private used = 0;
+  private readonly freeBySize: number[][] = Array.from({ length: 32 }, () => []);
 
-  push(end: number, state: number, earliestSeconds: number, timeSeconds: number): void {
-    if (this.next - this.first > this.mask) this.makeRoom(timeSeconds);
-    const at = (this.next++ & this.mask) * FIELDS;
-    const { ring } = this;
-    ring[at + END] = end;
-    ring[at + TIME] = timeSeconds;
-    ring[at + EARLIEST] = earliestSeconds;
-    ring[at + STATE] = state;
+  take(slots: number): number {
+    const free = this.freeBySize[Math.clz32(slots)].pop();
+    if (free !== undefined) return free;
+    this.used += slots * FIELDS;
+    this.values = withRoom(this.values, this.used);
+    return this.used - slots * FIELDS;
   }
 
-  dropFirst(): void {
-    this.start = this.endOf(this.first++);
+  free(ring: number, slots: number): void {
+    if (slots > 0) this.freeBySize[Math.clz32(slots)].push(ring | 0);
+  }
+}
+
+type BoardFields = Pick<typeof FLOW_FIELDS, `board${"First" | "Next" | "Ring" | "Mask" | "Start"}`>;
+
+/** A flow's unacknowledged segments in sequence order, without gaps: those numbered `boardFirst` up to `boardNext`. */
+export class Scoreboard {
+  constructor(
+    private readonly flow: BoardFields,
+    private readonly rings: Rings,
+  ) {}
+
+  /** Where the segment's fields are; valid until the next `push`. */
+  private slotOf(segment: number): number {
+    const { flow } = this;
+    return ((flow.boardRing | 0) + (segment & flow.boardMask) * FIELDS) | 0;
+  }
+
+  push(end: number, mark: number, packet: Packet): void {
+    const { flow } = this;
+    if (flow.boardNext - flow.boardFirst > flow.boardMask) this.makeRoom(packet);
+    const at = this.slotOf(flow.boardNext++);
+    const { values } = this.rings;
+    values[at + END] = end;
+    values[at + TIME] = packet.timeSeconds;
+    values[at + MARK] = mark;
   }
 
   /** Empties the board and frees its memory. The next segment starts at `position`. */
   restartAt(position: number): void {
-    this.first = this.next = 0;
-    this.start = position;
-    this.mask = -1;
-    this.ring = NO_SLOTS;
+    const { flow } = this;
+    this.rings.free(flow.boardRing, flow.boardMask + 1);
+    flow.boardFirst = flow.boardNext = 0;
+    flow.boardStart = position;
+    flow.boardMask = -1;
   }
 
   startOf(segment: number): number {
-    return segment === this.first ? this.start : this.endOf(segment - 1);
+    return segment === this.flow.boardFirst ? this.flow.boardStart : this.endOf(segment - 1);
   }
 
   endOf(segment: number): number {
-    return this.ring[(segment & this.mask) * FIELDS + END];
+    return this.rings.values[this.slotOf(segment) + END];
   }
 
   /** When it last passed the tap; for a hole, when the packet after it did. */
   timeOf(segment: number): number {
-    return this.ring[(segment & this.mask) * FIELDS + TIME];
+    return this.rings.values[this.slotOf(segment) + TIME];
   }
 
-  /** For a hole, when the packet before it passed the tap. */
-  earliestOf(segment: number): number {
-    return this.ring[(segment & this.mask) * FIELDS + EARLIEST];
+  markOf(segment: number): number {
+    return this.rings.values[this.slotOf(segment) + MARK];
   }
 
-  stateOf(segment: number): number {
-    return this.ring[(segment & this.mask) * FIELDS + STATE];
+  isHole(segment: number): boolean {
+    return Number.isFinite(this.markOf(segment));
   }
 
-  markResent(segment: number, timeSeconds: number): void {
-    const at = (segment & this.mask) * FIELDS;
-    this.ring[at + TIME] = timeSeconds;
-    this.ring[at + STATE] = Segment.RESENT;
+  markResent(segment: number, packet: Packet): void {
+    const at = this.slotOf(segment);
+    this.rings.values[at + TIME] = packet.timeSeconds;
+    this.rings.values[at + MARK] = RESENT;
   }
 
-  /** The first segment that starts at `position` or later; `next` if there is none. */
+  /** Takes off the segments that end by `position` and were seen once. Returns when the last of them passed, or NaN. */
+  dropSeenOnce(position: number): number {
+    const { flow } = this;
+    const { values } = this.rings;
+    let sentSeconds = NaN;
+    for (; flow.boardFirst < flow.boardNext; flow.boardFirst++) {
+      const at = this.slotOf(flow.boardFirst);
+      if (values[at + END] > position || values[at + MARK] !== SEEN_ONCE) break;
+      flow.boardStart = values[at + END];
+      sentSeconds = values[at + TIME];
+    }
+    return sentSeconds;
+  }
+
+  dropFirst(): void {
+    this.flow.boardStart = this.endOf(this.flow.boardFirst++);
+  }
+
+  /** The first segment that starts at `position` or later; `boardNext` if there is none. */
   firstFrom(position: number): number {
-    let low = this.first;
-    let high = this.next;
+    let low = this.flow.boardFirst;
+    let high = this.flow.boardNext;
     while (low < high) {
       const middle = low + ((high - low) >> 1);
       if (this.startOf(middle) < position) low = middle + 1;
@@ -89,14 +126,22 @@ export class Scoreboard {
     return low;
   }
 
-  private makeRoom(timeSeconds: number): void {
-    const slots = this.mask + 1;
-    if (slots === MAX_SLOTS || (slots > 0 && timeSeconds - this.timeOf(this.first) > MAX_AGE_SECONDS)) {
+  private makeRoom({ timeSeconds }: Packet): void {
+    const { flow, rings } = this;
+    const slots = flow.boardMask + 1;
+    if (slots === MAX_SLOTS || (slots > 0 && timeSeconds - this.timeOf(flow.boardFirst) > MAX_AGE_SECONDS)) {
       this.dropFirst();
       return;
     }
-    // With the ring laid twice end to end, every segment is in its place under the wider mask.
-    this.ring = slots === 0 ? new Array<number>(FIRST_SLOTS * FIELDS).fill(NaN) : this.ring.concat(this.ring);
-    this.mask = this.ring.length / FIELDS - 1;
+    const larger = Math.max(FIRST_SLOTS, 2 * slots);
+    const old = flow.boardRing;
+    const ring = rings.take(larger);
+    // With the old ring laid twice end to end, every segment is in its place under the wider mask.
+    for (let half = 0; half < 2 && slots > 0; half++) {
+      rings.values.copyWithin(ring + half * slots * FIELDS, old, old + slots * FIELDS);
+    }
+    rings.free(old, slots);
+    flow.boardRing = ring;
+    flow.boardMask = larger - 1;
   }
 }

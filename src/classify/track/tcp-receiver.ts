@@ -1,28 +1,33 @@
 import { type Packet, TcpFlag } from "../../pcap/packet.js";
-import { type FlowState, Trait } from "./flow-state.js";
+import { LONG_FLOW_SEGMENTS, Trait } from "./flow-fields.js";
+import type { FlowState } from "./flow-state.js";
 import { acknowledgeHole } from "./holes.js";
-import { withdrawResends } from "./resends.js";
-import { Segment } from "./scoreboard.js";
+import { withdrawResends } from "./retransmissions.js";
+import { SEEN_ONCE } from "./scoreboard.js";
 import { Signal } from "./signal-log.js";
 import { startProbe } from "./timestamps.js";
 
 /** An ACK sooner than this share of the least time to an ACK answers the first copy, not the retransmission. */
 const TOO_SOON_SHARE = 0.5;
 
+/** Data in the opposite direction repeats the last ACK, which says nothing new of an idle flow. */
+export function isNews(flow: FlowState, ack: Packet): boolean {
+  const repeats =
+    ack.payloadBytes > 0 && ack.acknowledgment === flow.nextSequence && flow.acknowledged === flow.sent;
+  return flow.sent >= 0 && !(repeats && flow.segments < LONG_FLOW_SEGMENTS && flow.window > 0);
+}
+
 /** Follows what an ACK says of `flow`, the direction that it acknowledges. */
 export function trackReceiver(flow: FlowState, packet: Packet): void {
-  if (flow.sent < 0) return;
-  const { tcpFlags, timeSeconds, window } = packet;
+  const { tcpFlags, window } = packet;
   const position = flow.positionOf(packet.acknowledgment);
-  flow.traits |= Trait.ACKNOWLEDGED;
   if (position > flow.acknowledged || flow.acks === 0) {
-    acknowledge(flow, position, timeSeconds);
-    flow.duplicateAckSeconds = NaN;
-  } else if (Number.isNaN(flow.duplicateAckSeconds) && packet.payloadBytes === 0 && position < flow.sent) {
-    flow.duplicateAckSeconds = timeSeconds;
+    flow.acknowledged = position;
+    acknowledge(flow, packet);
+  } else if (packet.payloadBytes === 0 && position < flow.sent && Number.isNaN(flow.duplicateAckSeconds)) {
+    flow.duplicateAckSeconds = packet.timeSeconds;
   }
-  if (flow.traits & Trait.CLOSED && position === flow.sent) flow.board.restartAt(position);
-  if (packet.sackCount > 0) readSack(flow, packet, position);
+  if (packet.sackCount > 0) readSack(flow, packet);
   // The window of a SYN is never scaled (RFC 7323 §2.2), and its ECE bit only negotiates.
   if (tcpFlags & TcpFlag.SYN) return;
 
@@ -31,62 +36,77 @@ export function trackReceiver(flow: FlowState, packet: Packet): void {
   if (window > flow.maxWindow) flow.maxWindow = window;
   flow.windowSum += window;
   flow.acks++;
-  if (packet.hasTimestamp && flow.segments > 0) startProbe(flow, packet);
-  if (((tcpFlags & TcpFlag.ECE) !== 0) !== flow.echoingCongestion) toggleCongestionEcho(flow);
-}
-
-function acknowledge(flow: FlowState, position: number, timeSeconds: number): void {
-  const { board } = flow;
-  flow.acknowledged = position;
-  let sentSeconds = NaN;
-  let isAmbiguous = false;
-  for (; board.first < board.next && board.endOf(board.first) <= position; board.dropFirst()) {
-    const state = board.stateOf(board.first);
-    sentSeconds = board.timeOf(board.first);
-    if (state === Segment.SEEN_ONCE) continue;
-    isAmbiguous = true;
-    if (state === Segment.HOLE) {
-      acknowledgeHole(flow, board.first);
-    } else if (flow.resends !== null && timeSeconds - sentSeconds < TOO_SOON_SHARE * leastAnswer(flow)) {
-      withdrawResends(flow, board.startOf(board.first), board.endOf(board.first));
-    }
+  if (
+    packet.hasTimestamp &&
+    (packet.timeSeconds >= flow.nextProbeSeconds || packet.timestampValue === flow.lastAckTimestamp)
+  ) {
+    startProbe(flow, packet);
   }
-  if (!(sentSeconds <= timeSeconds)) return;
-  flow.ackedSentSeconds = sentSeconds;
-  if (!isAmbiguous && position > flow.sacked) flow.addAnswer(sentSeconds, timeSeconds);
+  flow.lastAckTimestamp = packet.timestampValue;
+  if (((tcpFlags & TcpFlag.ECE) === 0) !== ((flow.traits & Trait.ECHOING_CONGESTION) === 0))
+    toggleCongestionEcho(flow);
 }
 
-function leastAnswer(flow: FlowState): number {
-  return flow.receiverHalfSeconds === Infinity ? 0 : flow.receiverHalfSeconds;
+/** Takes what `flow.acknowledged` now covers off the board. */
+function acknowledge(flow: FlowState, ack: Packet): void {
+  const { board, acknowledged } = flow;
+  flow.traits |= Trait.ACKNOWLEDGED;
+  flow.duplicateAckSeconds = NaN;
+  const sentSeconds = board.dropSeenOnce(acknowledged);
+  if (flow.boardStart < acknowledged && acknowledgeRepairs(flow, ack)) return;
+  if (sentSeconds <= ack.timeSeconds) {
+    flow.ackedSentSeconds = sentSeconds;
+    if (acknowledged > flow.sacked) flow.addAnswer(ack);
+  }
+  if (flow.traits & Trait.CLOSED && acknowledged === flow.sent) board.restartAt(acknowledged);
+}
+
+/** Goes on past holes and retransmissions. Returns whether there were any, which makes the ACK unfit for timing. */
+function acknowledgeRepairs(flow: FlowState, ack: Packet): boolean {
+  const { board } = flow;
+  const first = flow.boardFirst;
+  for (
+    ;
+    flow.boardFirst < flow.boardNext && board.endOf(flow.boardFirst) <= flow.acknowledged;
+    board.dropFirst()
+  ) {
+    const segment = flow.boardFirst;
+    if (board.markOf(segment) === SEEN_ONCE) continue;
+    const isTooSoon = ack.timeSeconds - board.timeOf(segment) < TOO_SOON_SHARE * flow.receiverHalfSeconds;
+    if (board.isHole(segment)) acknowledgeHole(flow, segment);
+    else if (isTooSoon && flow.receiverHalfSeconds < Infinity)
+      withdrawResends(flow, board.startOf(segment), board.endOf(segment));
+  }
+  return flow.boardFirst > first;
 }
 
 /**
  * The first block reports the segment that caused the ACK (RFC 2018 §4), which times the receiver during a recovery.
  * Below the ACK, or inside the second block, it reports data received twice (RFC 2883 §4).
  */
-function readSack(flow: FlowState, packet: Packet, acknowledged: number): void {
+function readSack(flow: FlowState, packet: Packet): void {
   const edges = packet.sackEdges;
   const start = flow.positionOf(edges[0]);
   const end = flow.positionOf(edges[1]);
   const isInSecond =
     packet.sackCount > 1 && start >= flow.positionOf(edges[2]) && end <= flow.positionOf(edges[3]);
-  if (end <= acknowledged || isInSecond) {
+  if (end <= flow.positionOf(packet.acknowledgment) || isInSecond) {
     withdrawResends(flow, start, end);
   } else if (end > flow.sacked && end <= flow.sent) {
     const { board } = flow;
     const segment = board.firstFrom(end) - 1;
     flow.sacked = end;
-    if (segment < board.first || board.stateOf(segment) !== Segment.SEEN_ONCE) return;
-    flow.addAnswer(board.timeOf(segment), packet.timeSeconds);
+    if (segment < flow.boardFirst || board.markOf(segment) !== SEEN_ONCE) return;
+    flow.ackedSentSeconds = board.timeOf(segment);
+    if (flow.ackedSentSeconds <= packet.timeSeconds) flow.addAnswer(packet);
   }
 }
 
 /** A receiver echoes a mark until the sender answers it (RFC 3168 §6.1.3), so each run of echoes is one signal. */
 function toggleCongestionEcho(flow: FlowState): void {
-  flow.echoingCongestion = !flow.echoingCongestion;
-  if (!flow.echoingCongestion || !(flow.traits & Trait.USES_ECN)) return;
-  const { ackedSentSeconds } = flow;
-  if (!flow.markedSinceEcho)
-    flow.direction.signals.add(Signal.MARKED_AFTER_TAP, flow.id, ackedSentSeconds, ackedSentSeconds);
-  flow.markedSinceEcho = false;
+  const traits = (flow.traits ^= Trait.ECHOING_CONGESTION);
+  if (!(traits & Trait.ECHOING_CONGESTION) || !(traits & Trait.USES_ECN)) return;
+  const { ackedSentSeconds, direction, id } = flow;
+  if (traits & Trait.MARKED_SINCE_ECHO) flow.traits ^= Trait.MARKED_SINCE_ECHO;
+  else direction.signals.add(Signal.MARKED_AFTER_TAP, id, ackedSentSeconds, ackedSentSeconds);
 }

@@ -2,22 +2,28 @@ import { type Packet, type PacketSink, TcpFlag } from "../../pcap/packet.js";
 import type { FlowPacketListener } from "../observation.js";
 import { trackDatagram } from "./datagrams.js";
 import type { Direction } from "./direction.js";
-import { type FlowState, Trait } from "./flow-state.js";
-import { FlowTable } from "./flow-table.js";
+import { Trait } from "./flow-fields.js";
+import type { FlowState } from "./flow-state.js";
+import { type FlowLimits, FlowTable } from "./flow-table.js";
 import { logFreshHoles } from "./holes.js";
 import { SMALL_PAYLOAD_BYTES, splitGiant, wireSegmentBytes } from "./offload.js";
-import { trackReceiver } from "./tcp-receiver.js";
+import { isNews, trackReceiver } from "./tcp-receiver.js";
 import { trackSender } from "./tcp-sender.js";
 
 /** The one pass over the packets. It records both directions, since only the end tells which is congested. */
 export class Tracker implements PacketSink {
-  readonly flows = new FlowTable();
+  readonly flows: FlowTable;
   /** The smallest step of the capture's clock, and the packets that share the time of the one before. */
   leastStepSeconds = Infinity;
   tiedPackets = 0;
   private lastSeconds = -Infinity;
 
-  constructor(private readonly listener?: FlowPacketListener) {}
+  constructor(
+    private readonly listener?: FlowPacketListener,
+    limits?: FlowLimits,
+  ) {
+    this.flows = new FlowTable(limits);
+  }
 
   onPacket(packet: Packet): void {
     const stepSeconds = packet.timeSeconds - this.lastSeconds;
@@ -62,22 +68,22 @@ export class Tracker implements PacketSink {
   private track(flow: FlowState, packet: Packet): void {
     if (flow.packets++ === 0) flow.startSeconds = packet.timeSeconds;
     flow.wireBytes += packet.wireBytes;
-    this.addLoad(flow.direction, packet, flow.id);
+    this.addLoad(flow.direction, packet, flow.id | 0);
     if (packet.isTcp) {
       flow.traits |= Trait.TCP;
       if (packet.optionsCut && !packet.hasTimestamp) flow.direction.oddities.optionsCut++;
       trackSender(flow, packet);
-      if ((packet.tcpFlags & (TcpFlag.ACK | TcpFlag.RST)) === TcpFlag.ACK)
-        trackReceiver(flow.reverse, packet);
+      const isAck = (packet.tcpFlags & (TcpFlag.ACK | TcpFlag.RST)) === TcpFlag.ACK;
+      if (isAck && isNews(flow.reverse, packet)) trackReceiver(flow.reverse, packet);
     } else if (!(flow.traits & Trait.TCP)) {
       trackDatagram(flow, packet);
     }
     flow.endSeconds = packet.timeSeconds;
-    this.listener?.onFlowPacket(packet, flow.id);
+    this.listener?.onFlowPacket(packet, flow.id | 0);
   }
 
   private addLoad(direction: Direction, packet: Packet, flowId: number): void {
-    direction.load.add(packet.timeSeconds, packet.wireBytes, flowId);
+    direction.load.add(packet, flowId);
     if (!Number.isNaN(packet.departureSeconds)) direction.addPassage(packet, flowId);
   }
 

@@ -1,0 +1,128 @@
+/** A short flow sends fewer segments than this in all. */
+export const LONG_FLOW_SEGMENTS = 90;
+
+export const Trait = {
+  TCP: 1,
+  OPENED: 2,
+  CLOSED: 4,
+  USES_ECN: 8,
+  /** The opposite direction acknowledged something. */
+  ACKNOWLEDGED: 16,
+  QUIC_HANDSHAKE: 32,
+  /** A datagram that QUIC would not have sent. */
+  NOT_QUIC: 64,
+  /** Its sender half was timed from duplicate ACKs, which errs both ways. */
+  TIMED_BY_LOSSES: 128,
+  ECHOING_CONGESTION: 256,
+  MARKED_SINCE_ECHO: 512,
+} as const;
+
+/**
+ * What is kept of one direction of a connection, with the value that each field starts from. Those that most packets
+ * touch come first, to share cache lines. Positions count the flow's bytes and never wrap.
+ */
+export const FLOW_FIELDS = {
+  id: 0,
+  directionIndex: 0,
+  traits: 0,
+  packets: 0,
+  wireBytes: 0,
+  endSeconds: 0,
+  /** The packets of new payload, and the largest payload. */
+  segments: 0,
+  segmentBytes: 0,
+
+  /** The byte after the highest one sent, as a position and as a sequence number. */
+  sent: -1,
+  nextSequence: 0,
+  acknowledged: 0,
+  /** See scoreboard.ts. */
+  boardFirst: 0,
+  boardNext: 0,
+  boardRing: 0,
+  boardMask: -1,
+  boardStart: 0,
+  /** The receiver's last window before scaling, and its ACKs. */
+  window: -1,
+  acks: 0,
+  /** ACKs that wait for the echo of their timestamp; see timestamps.ts. */
+  probeCount: 0,
+
+  payloadBytes: 0,
+  lastPayloadBytes: 0,
+  lastDataSeconds: 0,
+  /** The most that was in flight past the tap. */
+  maxFlightBytes: 0,
+  lastTimestamp: 0,
+  lastEcho: 0,
+  awaitedEcho: 0,
+  echoedAcknowledged: -1,
+
+  maxWindow: 0,
+  windowSum: 0,
+  lastAckTimestamp: 0,
+  nextProbeSeconds: 0,
+  duplicateAckSeconds: NaN,
+  /** When the segment last acknowledged passed the tap. */
+  ackedSentSeconds: 0,
+  /** The highest position that a SACK block has reached. */
+  sacked: 0,
+  /** Each half of the RTT: the latest sample, the least, and when the least one's packet passed the tap. */
+  recentReceiverHalfSeconds: 0,
+  receiverHalfSeconds: Infinity,
+  receiverHalfAtSeconds: 0,
+  recentSenderHalfSeconds: Infinity,
+  senderHalfSeconds: Infinity,
+  senderHalfAtSeconds: 0,
+  /** The handshake as one direction shows it, where the other was not captured. */
+  wholeRttSeconds: Infinity,
+  wholeRttAtSeconds: 0,
+
+  /** Samples of what the sender had in flight: all, and those that filled the receiver's window. */
+  flights: 0,
+  flightsAtWindow: 0,
+  flightSumBytes: 0,
+  flightSquares: 0,
+  /** From this direction's SYN; -1 where not offered, and -2 where not captured. */
+  offeredScale: -2,
+  offeredSegmentBytes: -1,
+  initialSequence: 0,
+  firstTimestamp: 0,
+  linkWay: 0,
+  startSeconds: 0,
+  firstDataSeconds: 0,
+  /** The frame of the largest payload. */
+  frameBytes: 0,
+  /** Time spent after a segment that was not full, and in other long silences with nothing in flight. */
+  pausedSeconds: 0,
+  silentSeconds: 0,
+  /** The bursts of a short flow: how many, the sum of their squares, and the one under way. */
+  bursts: 0,
+  burstSquares: 0,
+  burstPackets: 0,
+  spuriousRetransmissions: 0,
+  /** The end of the highest hole repaired, and when that was. */
+  highestRepaired: 0,
+  lastRepairSeconds: 0,
+  /** What had been sent at the last retransmission: a recovery lasts until that is acknowledged. */
+  recoveryEnd: 0,
+};
+
+/** The fields that a flow keeps in the archive. */
+export type FlowTotals = Pick<
+  typeof FLOW_FIELDS,
+  | "traits"
+  | "packets"
+  | "wireBytes"
+  | "startSeconds"
+  | "endSeconds"
+  | "payloadBytes"
+  | "segments"
+  | "segmentBytes"
+  | "frameBytes"
+  | "spuriousRetransmissions"
+  | "bursts"
+  | "burstSquares"
+  | "initialSequence"
+  | `${"senderHalf" | "receiverHalf" | "wholeRtt"}${"" | "At"}Seconds`
+>;
