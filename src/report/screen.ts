@@ -26,7 +26,10 @@ export class Screen {
   constructor(private readonly options: TerminalOptions) {}
 
   heading(title: string, style: Style, paragraph?: string): void {
-    this.blocks.push([this.paint(printable(title), style), ...(paragraph ? wrap(paragraph, WIDTH) : [])]);
+    this.blocks.push([
+      ...wrap(title, WIDTH).map((line) => this.paint(line, style)),
+      ...(paragraph ? wrap(paragraph, WIDTH) : []),
+    ]);
   }
 
   /** The first row holds the headings, and the first column the names. Figures align to the right. */

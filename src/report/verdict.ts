@@ -6,6 +6,8 @@ import { listInWords } from "./text.js";
 /** A change of size smaller than this share is not worth a change to a router. */
 const SAME_SIZE_SHARE = 0.1;
 
+export const LOW_CONFIDENCE_CAUTION = "The evidence is weak, so do not change a device on this result alone.";
+
 export type Answer = Pick<Result, "link" | "recommendation" | "current">;
 
 export interface Verdict {
@@ -90,10 +92,13 @@ function noAnswer({ link }: Answer): Verdict {
 export function verdictOf(answer: Answer): Verdict {
   const { recommendation, current } = answer;
   if (recommendation === null) return noAnswer(answer);
+  const sentences = [standing(answer, recommendation), ...effect(answer, recommendation)];
+  if (recommendation.confidence === "low") {
+    // A few packets give a size too, and it must not look like an order.
+    const tentative = `${headline(answer, recommendation)} (low confidence)`;
+    return { headline: tentative, sentences: [LOW_CONFIDENCE_CAUTION, ...sentences], tone: "unknown" };
+  }
   const isFine = current?.meetsTargets ?? !recommendation.isBottleneck;
-  return {
-    headline: headline(answer, recommendation),
-    sentences: [standing(answer, recommendation), ...effect(answer, recommendation)],
-    tone: !recommendation.meetsTargets ? "conflict" : isFine ? "good" : "change",
-  };
+  const tone = !recommendation.meetsTargets ? "conflict" : isFine ? "good" : "change";
+  return { headline: headline(answer, recommendation), sentences, tone };
 }

@@ -9,11 +9,18 @@ const judged = (bufferBytes, missedTargets) => ({
   outcome: outcome(bufferBytes / 1e7),
 });
 
-function verdict({ now, nowMisses = [], misses = [], isBottleneck = true, source = "given" }) {
+function verdict({
+  now,
+  nowMisses = [],
+  misses = [],
+  isBottleneck = true,
+  source = "given",
+  confidence = "high",
+}) {
   return verdictOf({
     link: { provenance: { buffer: { source } } },
     current: now ? judged(now, nowMisses) : null,
-    recommendation: { ...judged(100_000, misses), isBottleneck },
+    recommendation: { ...judged(100_000, misses), isBottleneck, confidence },
   });
 }
 
@@ -40,6 +47,7 @@ test.for([
     { now: 95_000, nowMisses: ["loss"], misses: ["loss"] },
   ],
   ["Set the buffer to 100 kB", "change", {}],
+  ["Set the buffer to 100 kB (low confidence)", "unknown", { confidence: "low" }],
   ["This link is no bottleneck: 100 kB is enough for its bursts", "good", { isBottleneck: false }],
 ])("the answer can be: %s", ([headline, tone, situation]) => {
   expect(verdict(situation)).toMatchObject({ headline, tone });

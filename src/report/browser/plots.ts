@@ -3,6 +3,9 @@ import type { TopLevelSpec } from "vega-lite";
 import { dataOf } from "./dom.js";
 import { theme } from "./theme.js";
 
+/** About the width of a sheet. A chart that is drawn for a wide screen and then shrunk has text too small to read. */
+const PRINT_WIDTH_PIXELS = 800;
+
 class Plot {
   private readonly spec: TopLevelSpec;
   private drawn: Result | null = null;
@@ -15,12 +18,9 @@ class Plot {
   /** Draws it once it has a width, which a folded plot lacks, and follows that width afterwards. */
   async fit(): Promise<void> {
     const width = this.container.clientWidth;
-    if (width === 0 || width === this.width || !this.container.checkVisibility()) return;
+    if (width === 0 || width === this.width || this.container.closest("details:not([open])")) return;
+    if (this.drawn) return this.redraw(width);
     this.width = width;
-    if (this.drawn) {
-      await this.drawn.view.width(width).runAsync();
-      return;
-    }
     this.drawn = await embed(this.container, this.spec, {
       mode: "vega-lite",
       config: theme(width),
@@ -33,6 +33,12 @@ class Plot {
       tooltip: { disableDefaultStyle: true },
     });
     this.container.dataset.drawn = "";
+  }
+
+  async redraw(width: number): Promise<void> {
+    if (!this.drawn || width === 0) return;
+    this.width = width;
+    await this.drawn.view.width(width).runAsync();
   }
 }
 
@@ -49,4 +55,9 @@ export function drawPlots(containers: HTMLElement[]): void {
     }
   };
   new ResizeObserver(fitAll).observe(document.body);
+  addEventListener("afterprint", fitAll);
+  addEventListener("beforeprint", () => {
+    const share = Math.min(1, PRINT_WIDTH_PIXELS / document.body.clientWidth);
+    for (const plot of plots) void plot.redraw(share * plot.container.clientWidth);
+  });
 }

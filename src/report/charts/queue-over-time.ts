@@ -47,7 +47,9 @@ function panel({ name, title }: PolicyResult, series: QueueSeries): TopLevelSpec
 export function queueOverTimeChart({ policies }: Result, loop: Loop): Chart | null {
   const specs = policies.flatMap((policy) => {
     const series = policy.series[loop];
-    return series && series.meanQueueBytes.length > 1 ? [panel(policy, series)] : [];
+    return series && series.meanQueueBytes.length > 1 && largest(series.meanQueueBytes) > 0
+      ? [panel(policy, series)]
+      : [];
   });
   if (specs.length === 0) return null;
   const remark =

@@ -5,6 +5,7 @@ import { copyable } from "../elements.js";
 import { fullSize } from "../figures.js";
 import { isIdle } from "../loops.js";
 import { type Content, html, type Markup } from "../markup.js";
+import { LOW_CONFIDENCE_CAUTION } from "../verdict.js";
 
 function settingMarkup({ purpose, lines, caution }: DeviceSetting): Markup {
   const withBlanks = lines.map((line) => {
@@ -28,7 +29,8 @@ export function settingsSection(result: Result): Content {
   const replayed = [...remedies.map((remedy) => ({ ...remedy, name: remedy.policy })), ...policies];
   const settings = deviceSettings({ ...link, bufferBytes, capacityBitsPerSecond }, replayed);
   const platforms = [...new Set(settings.map(({ platform }) => platform))];
-  return html`<p>
+  return html`${recommendation.confidence === "low" && html`<p class="notice">${LOW_CONFIDENCE_CAUTION}</p>`}
+    <p>
       These set ${fullSize(bufferBytes, link)} on the interface that sends onto the link.
       ${isInferred && `The rate of ${formatRate(capacityBitsPerSecond)} in them was inferred from the capture, so check it first.`}
     </p>
