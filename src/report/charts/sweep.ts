@@ -2,7 +2,7 @@ import type { Result, SweepPoint } from "../../analysis/result.js";
 import { formatDuration, formatShare } from "../../units/format.js";
 import { bytesIn } from "../../units/size.js";
 import { fullSize, METRICS, orDash } from "../figures.js";
-import { type Loop, OPEN_LOOP_LIMIT, replayedIn } from "../loops.js";
+import { type Loop, replayedIn } from "../loops.js";
 import { color } from "../palette.js";
 import { sizeMarkLayers, sizeMarks } from "./size-marks.js";
 import {
@@ -164,7 +164,8 @@ export function sweepChart(result: Result): Chart | null {
   ];
   return {
     title: "Utilization, loss and delay at each buffer size",
-    caption: `Point at a size to read off its outcome. ${hasOpenLoop ? OPEN_LOOP_LIMIT : ""}`,
+    caption:
+      "Point at a size to read off its outcome. The dots above the panels mark each sizing rule's answer.",
     legend: legend.filter((entry) => entry !== false),
     specs: [
       {

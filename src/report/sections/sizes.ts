@@ -3,7 +3,7 @@ import { formatBytes } from "../../units/format.js";
 import { figuresOf } from "../charts/figures.js";
 import { dataTable, folded, withNote } from "../elements.js";
 import { METRIC_LABELS, METRICS, orDash, sizeInOtherUnits } from "../figures.js";
-import { isIdle } from "../loops.js";
+import { isIdle, OPEN_LOOP_LIMIT } from "../loops.js";
 import { type Content, html } from "../markup.js";
 
 export function sizesSection(result: Result): Content {
@@ -21,10 +21,12 @@ export function sizesSection(result: Result): Content {
       withNote(orDash(closedLoop?.[key], format), openLoop && `open loop ${format(openLoop[key])}`),
     ),
   ]);
+  const table = dataTable(["Buffer", ...METRIC_LABELS], rows);
+  const chart = figuresOf(result, "sizes");
   return html`<p>
       The flows were rebuilt as senders that react to loss and delay, and run through a plain drop-tail buffer
       of each size. This replay is the <em>closed loop</em>, and the recommendation rests on it.
+      ${sweep.some(({ openLoop }) => openLoop) && OPEN_LOOP_LIMIT}
     </p>
-    ${figuresOf(result, "sizes")}
-    ${folded("The figures for each size", dataTable(["Buffer", ...METRIC_LABELS], rows))}`;
+    ${chart ? [chart, folded("The figures for each size", table)] : table}`;
 }
