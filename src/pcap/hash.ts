@@ -4,6 +4,6 @@ export function mix(hash: number, word: number): number {
   return product ^ (product >>> 15);
 }
 
-export function hashAddress(w0: number, w1: number, w2: number, w3: number): number {
-  return mix((w0 | w1 | w2) === 0 ? 0 : mix(mix(mix(1, w0), w1), w2), w3);
+export function hashIpv6Address(w0: number, w1: number, w2: number, w3: number): number {
+  return mix(mix(mix(mix(1, w0), w1), w2), w3);
 }

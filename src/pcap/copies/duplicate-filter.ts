@@ -15,8 +15,17 @@ const PROMPT_GAP_SECONDS = 0.001;
 const MAX_EXTRA_COPIES = 5;
 const LEAST_EVIDENCE_PACKETS = 3;
 const EVIDENCE_HORIZON_PACKETS = 4096;
+/** After this many packets with no copy, the filter looks only at a sample, until it finds one there. */
+const WATCHFUL_PACKETS = 1 << 19;
+const SAMPLE_BITS = 5;
 const PATH_BUCKETS = 1024;
 const ID_BUCKETS = 4096;
+
+/** The sample is chosen by content, so it holds all the copies of a packet or none. */
+function isInSample({ packet, checksum, contentWord }: Frame): boolean {
+  const content = packet.isTcp ? packet.sequence ^ packet.acknowledgment : contentWord;
+  return Math.imul(content ^ checksum ^ (packet.ipId << 16), 0x9e3779b1) >>> (32 - SAMPLE_BITS) === 0;
+}
 
 /** What the filter has learnt about a capture, which a look ahead can teach it before the first packet. */
 export class MirrorEvidence {
@@ -70,6 +79,7 @@ export class DuplicateFilter {
   /** How often the packet has been repeated in all, and how many copies of its latest sending were removed. */
   private readonly repeats: Uint8Array;
   private readonly removed: Uint8Array;
+  private watchfulPackets = WATCHFUL_PACKETS;
 
   /** With `keepsPointsApart`, a copy at another interface is the other side of the queue and is kept. */
   constructor(
@@ -86,6 +96,14 @@ export class DuplicateFilter {
   }
 
   isDuplicate(frame: Frame): boolean {
+    if (this.watchfulPackets > 0) this.watchfulPackets--;
+    else if (!isInSample(frame)) return false;
+    if (!this.isCopy(frame)) return false;
+    this.watchfulPackets = WATCHFUL_PACKETS;
+    return true;
+  }
+
+  private isCopy(frame: Frame): boolean {
     const { packet } = frame;
     const point = pointOf(frame);
     const ends = endsOf(frame);

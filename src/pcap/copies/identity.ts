@@ -9,7 +9,7 @@ function hashEnds(
   destinationHash: number,
   destinationPort: number,
 ): number {
-  return mix(mix(sourceHash, (sourcePort << 16) | (destinationPort & 0xffff)), destinationHash);
+  return mix(mix(mix(0, sourceHash), (sourcePort << 16) | (destinationPort & 0xffff)), destinationHash);
 }
 
 export function endsOf({ sourceHash, destinationHash, packet }: Frame): number {

@@ -1,6 +1,5 @@
 // Ethernet, and the tags and shims that stand between its addresses and its payload.
-import { mix } from "../hash.js";
-import { ETHERNET_HEADER_BYTES, Next, wayBetween, type Frame, type Layer } from "./frame.js";
+import { ETHERNET_HEADER_BYTES, hashMac, Next, wayBetween, type Frame, type Layer } from "./frame.js";
 
 const Field = { DESTINATION: 0, SOURCE: 6, TYPE: 12 } as const;
 /** Below this the type field is an IEEE 802.3 length. */
@@ -13,21 +12,20 @@ function typeOrLlc(type: number): number {
   return type < FIRST_ETHER_TYPE ? Next.LLC : type;
 }
 
+function isl(frame: Frame): number {
+  frame.noteVlan(frame.u16(Isl.VLAN) >> 1);
+  return frame.skip(Isl.BYTES, Next.ETHERNET);
+}
+
 export function ethernet(frame: Frame): number {
   if (!frame.has(ETHERNET_HEADER_BYTES)) return Next.NOTHING;
   const { view, at } = frame;
   const type = view.getUint16(at + Field.TYPE);
-  if (type < FIRST_ETHER_TYPE && frame.u32(Field.DESTINATION) === Isl.DESTINATION && frame.u8(4) === 0) {
-    frame.noteVlan(frame.u16(Isl.VLAN) >> 1);
-    return frame.skip(Isl.BYTES, Next.ETHERNET);
-  }
-  const source = mix(view.getInt32(at + Field.SOURCE + 2), view.getUint16(at + Field.SOURCE) << 16);
-  const destination = mix(
-    view.getInt32(at + Field.DESTINATION + 2),
-    view.getUint16(at + Field.DESTINATION) << 16,
-  );
-  frame.noteWay(wayBetween(source, destination));
-  return frame.skip(ETHERNET_HEADER_BYTES, typeOrLlc(type));
+  if (type < FIRST_ETHER_TYPE && view.getInt32(at) === Isl.DESTINATION && view.getUint8(at + 4) === 0)
+    return isl(frame);
+  frame.noteWay(wayBetween(hashMac(view, at + Field.SOURCE), hashMac(view, at + Field.DESTINATION)));
+  frame.at = at + ETHERNET_HEADER_BYTES;
+  return typeOrLlc(type);
 }
 
 /** A tag of fixed length that is followed by another EtherType. */

@@ -28,14 +28,19 @@ export function linkTypeNext(code: number): number {
 export type Layer = (frame: Frame) => number;
 
 export const ETHERNET_HEADER_BYTES = 14;
+export const MAC_BYTES = 6;
 export const NO_VLAN = -1;
 /** The `linkWay` of a frame that is marked as outgoing. */
 export const WAY_OUT = 1;
 
+export function hashMac(view: DataView, at: number): number {
+  return view.getInt32(at + 2) ^ Math.imul(view.getUint16(at), 0x9e3779b1);
+}
+
 /** The way from one station to another, given a hash of each; see `Packet.linkWay`. */
 export function wayBetween(from: number, to: number): number {
   if (from === to) return 0;
-  const pair = ((mix(from, -to) + mix(to, -from)) & 0x3fffffff) | 1;
+  const pair = ((Math.imul(from | 1, to | 1) + (from ^ to)) & 0x3fffffff) | 1;
   return from < to ? pair : ~pair;
 }
 
@@ -72,7 +77,7 @@ export class Frame {
   /** A hash of the outermost tunnel's two ends in order, or 0 outside a tunnel. */
   tunnelKey = 0;
   hopLimit = 0;
-  /** Hashes of the packet's addresses. */
+  /** The packet's addresses in one word each: as they are for IPv4, and hashed for IPv6. */
   sourceHash = 0;
   destinationHash = 0;
   /** The IP payload by the length fields. */
@@ -124,7 +129,7 @@ export class Frame {
   }
 
   macHash(offset: number): number {
-    return mix(this.u32(offset + 2), this.u16(offset) << 16);
+    return this.has(offset + MAC_BYTES) ? hashMac(this.view, this.at + offset) : 0;
   }
 
   /** Moves the cursor and passes on what comes next. */

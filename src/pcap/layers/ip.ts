@@ -1,5 +1,5 @@
 // IPv4 (RFC 791) and IPv6 (RFC 8200), with extension headers and fragments.
-import { hashAddress, mix } from "../hash.js";
+import { hashIpv6Address, mix } from "../hash.js";
 import { MAX_FRAME_BYTES } from "../limits.js";
 import { IpProtocol, TcpFlag } from "../packet.js";
 import { Next, type Frame } from "./frame.js";
@@ -57,8 +57,8 @@ export function ipv4(frame: Frame): number {
   packet.protocol = view.getUint8(at + V4.PROTOCOL);
   packet.source0 = packet.source1 = packet.source2 = 0;
   packet.destination0 = packet.destination1 = packet.destination2 = 0;
-  frame.sourceHash = mix(0, (packet.source3 = view.getInt32(at + V4.SOURCE)));
-  frame.destinationHash = mix(0, (packet.destination3 = view.getInt32(at + V4.DESTINATION)));
+  frame.sourceHash = packet.source3 = view.getInt32(at + V4.SOURCE);
+  frame.destinationHash = packet.destination3 = view.getInt32(at + V4.DESTINATION);
   frame.hopLimit = view.getUint8(at + V4.HOP_LIMIT);
   enterPayload(frame, headerBytes, totalBytes - headerBytes);
   const fragmentField = view.getUint16(at + V4.FRAGMENT);
@@ -77,13 +77,13 @@ export function ipv6(frame: Frame): number {
   packet.trafficClass = (view.getUint16(at + V6.VERSION) >> 4) & 0xff;
   packet.ipId = 0;
   packet.protocol = view.getUint8(at + V6.NEXT_HEADER);
-  frame.sourceHash = hashAddress(
+  frame.sourceHash = hashIpv6Address(
     (packet.source0 = view.getInt32(at + V6.SOURCE)),
     (packet.source1 = view.getInt32(at + V6.SOURCE + 4)),
     (packet.source2 = view.getInt32(at + V6.SOURCE + 8)),
     (packet.source3 = view.getInt32(at + V6.SOURCE + 12)),
   );
-  frame.destinationHash = hashAddress(
+  frame.destinationHash = hashIpv6Address(
     (packet.destination0 = view.getInt32(at + V6.DESTINATION)),
     (packet.destination1 = view.getInt32(at + V6.DESTINATION + 4)),
     (packet.destination2 = view.getInt32(at + V6.DESTINATION + 8)),
@@ -152,7 +152,7 @@ function transport(frame: Frame): number {
 
 function fragment(frame: Frame, id: number, offsetBytes: number): number {
   const { packet, fragments } = frame;
-  const key = mix(mix(mix(id, frame.sourceHash), frame.destinationHash), packet.protocol);
+  const key = mix(mix(mix(mix(0, id), frame.sourceHash), frame.destinationHash), packet.protocol);
   if (offsetBytes === 0) {
     frame.isFirstFragment = true;
     if (packet.ipVersion === 6 || packet.protocol === Extension.AUTHENTICATION) skipExtensions(frame);

@@ -1,5 +1,5 @@
 // The headers that `tcpdump -i any` writes on Linux: LINKTYPE_LINUX_SLL and LINKTYPE_LINUX_SLL2.
-import { Next, type Frame } from "./frame.js";
+import { MAC_BYTES, Next, type Frame } from "./frame.js";
 
 const V1 = {
   PACKET_TYPE: 0,
@@ -13,7 +13,6 @@ const V2 = { PROTOCOL: 0, INTERFACE: 4, DEVICE_TYPE: 8, PACKET_TYPE: 10, BYTES: 
 const PacketType = { FOR_ANOTHER_HOST: 3, OUTGOING: 4 } as const;
 const Protocol = { ETHERNET: 3, LLC: 4 } as const;
 const NETLINK_DEVICE = 824;
-const MAC_BYTES = 6;
 
 function payload(
   frame: Frame,

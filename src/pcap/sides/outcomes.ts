@@ -28,9 +28,7 @@ export class Outcomes {
     private readonly routes: Routes,
     readonly progress: QueueProgress,
     private readonly sink: PacketSink,
-  ) {
-    this.packet.interfaceId = plan.interfaceId;
-  }
+  ) {}
 
   handOnOldest(): void {
     const { room } = this;
@@ -93,7 +91,7 @@ export class Outcomes {
       return;
     }
     room.packets.get(slot, packet);
-    packet.timeSeconds = room.arrivalSeconds[slot];
+    packet.interfaceId = this.plan.interfaceId;
     packet.departureSeconds = departureSeconds;
     if (this.plan.wayIsMark) packet.linkWay = isForward ? WAY_OUT : ~WAY_OUT;
     else packet.linkWay = marks & Mark.AT_LINK ? room.ways[slot] : routes.linkWayOf(room.ways[slot]);

@@ -2,7 +2,7 @@ import { endsOf, pointOf, reverseEndsOf } from "../copies/identity.js";
 import { RecentKeys } from "../copies/recent-keys.js";
 import type { Frame } from "../layers/frame.js";
 import { MAX_PACKETS_IN_QUEUE as SIZE } from "../limits.js";
-import { PacketStore } from "./packet-store.js";
+import { PacketStore } from "../packet-store.js";
 
 export const Mark = {
   /** A copy was seen leaving by the link under study, or at its interface in either direction. */
@@ -15,7 +15,7 @@ export const Mark = {
 /** The first copies of packets, oldest first, while further copies may come. Each column is indexed by slot. */
 export class WaitingRoom {
   readonly keys = new RecentKeys(SIZE);
-  readonly packets = new PacketStore(SIZE);
+  readonly packets = new PacketStore(new ArrayBuffer(PacketStore.bytesFor(SIZE)));
   readonly arrivalSeconds = new Float64Array(SIZE);
   /** When the latest further copy was seen, and at which exit. NaN before there is one. */
   readonly departureSeconds = new Float64Array(SIZE);

@@ -1,0 +1,50 @@
+import { on } from "node:events";
+import { setImmediate } from "node:timers/promises";
+import { Worker } from "node:worker_threads";
+import { InputError } from "../../units/errors.js";
+import type { CaptureSource, ReadOptions, ReadResult } from "../capture.js";
+import { PacketStore } from "../packet-store.js";
+import { Packet, type PacketSink } from "../packet.js";
+import { BLOCK_PACKETS, RING_BLOCKS, type Job, type Message } from "./ring.js";
+
+function handOn(store: PacketStore, start: number, end: number, packet: Packet, sink: PacketSink): void {
+  for (let slot = start; slot < end; slot++) {
+    store.get(slot, packet);
+    sink.onPacket(packet);
+  }
+}
+
+/** Reads and decodes in another thread while this one runs the sink. The sources must be paths. */
+export async function readInThread(
+  sources: CaptureSource[],
+  sink: PacketSink,
+  { selection, checksum, onProgress }: ReadOptions,
+): Promise<ReadResult> {
+  const job: Job = {
+    sources,
+    options: { selection, checksum },
+    packets: new SharedArrayBuffer(PacketStore.bytesFor(RING_BLOCKS * BLOCK_PACKETS)),
+    spentBlocks: new Int32Array(new SharedArrayBuffer(Int32Array.BYTES_PER_ELEMENT)),
+  };
+  const store = new PacketStore(job.packets);
+  const packet = new Packet();
+  const worker = new Worker(new URL("./worker.js", import.meta.url), { workerData: job, execArgv: [] });
+  const messages = on(worker, "message") as AsyncIterator<[Message]>;
+  try {
+    for (let blocks = 0; ;) {
+      const message: Message = (await messages.next()).value[0];
+      if (message.kind === "result") return message.result;
+      if (message.kind === "input-error") throw new InputError(message.message);
+      if (message.kind === "progress") onProgress?.(message.readBytes, message.totalBytes);
+      else {
+        const start = (blocks++ % RING_BLOCKS) * BLOCK_PACKETS;
+        handOn(store, start, start + message.packets, packet, sink);
+        Atomics.store(job.spentBlocks, 0, blocks);
+        Atomics.notify(job.spentBlocks, 0);
+        await setImmediate();
+      }
+    }
+  } finally {
+    await worker.terminate();
+  }
+}

@@ -1,0 +1,20 @@
+// How packets get from the reading thread to the sink's: in blocks, round a ring in shared memory.
+import type { CaptureSource, ReadOptions, ReadResult } from "../capture.js";
+
+export const BLOCK_PACKETS = 1 << 13;
+export const RING_BLOCKS = 8;
+
+export interface Job {
+  sources: CaptureSource[];
+  options: Omit<ReadOptions, "onProgress">;
+  /** A `PacketStore` for all blocks. */
+  packets: SharedArrayBuffer;
+  /** One word: how many blocks the sink has finished with. */
+  spentBlocks: Int32Array;
+}
+
+export type Message =
+  | { kind: "block"; packets: number }
+  | { kind: "progress"; readBytes: number; totalBytes: number | null }
+  | { kind: "result"; result: ReadResult }
+  | { kind: "input-error"; message: string };
