@@ -1,34 +1,27 @@
 import { formatCountOf, formatDuration } from "../../units/format.js";
-import { quantile } from "../../units/statistics.js";
-import { isMark } from "../track/signal-log.js";
 import type { Wire } from "./backlog.js";
 import type { Queue } from "./queue.js";
 import { type Finding, inferred, measured, type Scene, unknown } from "./scene.js";
+import { seriesQuantile } from "./search.js";
 
 const ENOUGH_DROPS = 10;
 /** Tail drops all meet about the same delay. A quarter of them this far below the longest were dropped early. */
 const EARLY_BELOW = 0.6;
-
-/** The delay that each of this queue's drops met. */
-function dropLevels(scene: Scene, queue: Queue): number[] {
-  const { kind } = scene.direction.signals;
-  return (queue.local ?? []).filter(({ signal }) => !isMark(kind[signal])).map((drop) => drop.levelSeconds);
-}
 
 function isRough({ basis }: Queue): boolean {
   return basis === "few round trips" || basis === "unchecked replay";
 }
 
 /** Whether the queue drops long before it is as long as it gets, as RED, CoDel and PIE do. */
-export function dropsEarly(scene: Scene, queue: Queue): boolean {
-  const levels = dropLevels(scene, queue);
+export function dropsEarly(queue: Queue): boolean {
+  const levels = queue.dropLevels;
   if (!queue.curve || isRough(queue) || levels.length < ENOUGH_DROPS) return false;
-  return quantile(levels, 0.25) < EARLY_BELOW * quantile(queue.curve.delaySeconds, 0.999);
+  return seriesQuantile(levels, 0.25) < EARLY_BELOW * seriesQuantile(queue.curve.delaySeconds, 0.999);
 }
 
 /** The buffer as the traffic shows it: a queue that drops is full. */
 export function findBuffer(scene: Scene, wire: Wire | null, queue: Queue): Finding<number> {
-  const levels = dropLevels(scene, queue);
+  const levels = queue.dropLevels;
   if (!wire)
     return unknown(
       "The buffer's size follows from the capacity, which is unknown. Give both with --capacity and --buffer.",
@@ -37,13 +30,13 @@ export function findBuffer(scene: Scene, wire: Wire | null, queue: Queue): Findi
     return unknown("The queue is not seen to overflow, so its limit does not show. Give it with --buffer.");
   if (!queue.curve)
     return unknown("The capture does not show the queue's delay. Give the buffer with --buffer.");
-  if (dropsEarly(scene, queue)) {
+  if (dropsEarly(queue)) {
     return unknown(
       "The queue drops at many different lengths, so its limit does not show. Give it with --buffer.",
     );
   }
   // A curve through samples rounds off its peaks, so the higher levels are nearer the truth.
-  const fullSeconds = quantile(levels, isRough(queue) ? 0.5 : 0.75);
+  const fullSeconds = seriesQuantile(levels, isRough(queue) ? 0.5 : 0.75);
   const frames = (fullSeconds * wire.bytesPerSecond) / (scene.frameBytes + wire.overheadBytes);
   // A frame is dropped when less than its own length is free.
   const bytes = Math.round((frames + 0.5) * scene.frameBytes);

@@ -23,6 +23,7 @@ export class DelayCurve {
 
   /** When it is highest between two times. */
   peakTime(fromSeconds: number, toSeconds: number): number {
+    if (fromSeconds === toSeconds) return toSeconds;
     let peakSeconds = this.at(fromSeconds) > this.at(toSeconds) ? fromSeconds : toSeconds;
     let peak = this.at(peakSeconds);
     const { timeSeconds, delaySeconds } = this;

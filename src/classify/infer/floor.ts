@@ -1,21 +1,20 @@
-import { quantile } from "../../units/statistics.js";
 import type { Tap } from "../measurement.js";
 import { Signal } from "../track/signal-log.js";
 import { frameSeconds, type Wire } from "./backlog.js";
 import type { DelayCurve } from "./delay-curve.js";
 import type { Scene } from "./scene.js";
-import { countUpTo } from "./search.js";
+import { countUpTo, seriesQuantile } from "./search.js";
 
 const WINDOW_FRAMES = 32;
 /** A link that sends less than this share of its capacity over a window was idle in it. */
-const IDLE_BELOW = 0.85;
+const IDLE_BELOW = 0.75;
 
 /** Whether the link was ever idle. If not, the lowest delay in the capture is no empty queue. */
 export function queueDrains(scene: Scene, tap: Tap, wire: Wire, curve: DelayCurve): boolean {
   const { load } = scene;
   const losses = tap === "ingress" ? scene.signalTimes(Signal.LOST_AFTER_TAP) : [];
   const frame = frameSeconds(scene, wire);
-  const low = Math.max(quantile(curve.delaySeconds, 0.99) / 5, 4 * frame);
+  const low = Math.max(seriesQuantile(curve.delaySeconds, 0.99) / 5, 4 * frame);
   const seconds = Math.max(WINDOW_FRAMES * frame, 20 * scene.clockStepSeconds, 0.015);
   const windows = [1, 1.5, 4].flatMap((factor) => load.windows(factor * seconds, 1));
   return windows.some(([from, to]) => {

@@ -1,9 +1,10 @@
-import { clamp, median, quantile, sum } from "../../units/statistics.js";
+import { clamp, sum } from "../../units/statistics.js";
 import type { Tap } from "../measurement.js";
 import { isBeforeTap, isMark, Signal } from "../track/signal-log.js";
 import { frameSeconds, type Wire } from "./backlog.js";
 import type { DelayCurve } from "./delay-curve.js";
 import type { Scene } from "./scene.js";
+import { seriesQuantile } from "./search.js";
 
 /** A link is saturated where it carries this share of its capacity for as long as its queue takes to drain. */
 const SATURATED = 0.85;
@@ -11,6 +12,7 @@ const MIN_SATURATED_FRAMES = 8;
 /** A queue within this share of its limit counts as full. */
 const NEARLY_FULL = 0.85;
 const MIN_SIGNALS = 3;
+const SAMPLED_SIGNALS_PER_FLOW = 3;
 /** Each signal is compared with a control this far away: long enough to be unrelated, short enough to be alike. */
 const CONTROL_SECONDS = [0.37, -0.71, 1.13, -1.51];
 /** A flow loses elsewhere if so few of its signals meet a full queue that chance is this many deviations away. */
@@ -27,7 +29,14 @@ export interface Suspect {
   controlSeconds: number;
 }
 
-export function findSuspects(scene: Scene, tap: Tap, wire: Wire | null, curve: DelayCurve): Suspect[] {
+/** `most` thins them evenly, where only their general level is wanted. */
+export function findSuspects(
+  scene: Scene,
+  tap: Tap,
+  wire: Wire | null,
+  curve: DelayCurve,
+  most = Infinity,
+): Suspect[] {
   const { load, direction } = scene;
   const log = direction.signals;
   const levelAt = (timeSeconds: number): number => {
@@ -43,7 +52,9 @@ export function findSuspects(scene: Scene, tap: Tap, wire: Wire | null, curve: D
     const offered = load.bytesBetween(from, to, wire.overheadBytes) / wire.bytesPerSecond;
     return offered >= SATURATED * (load.timeSeconds[to] - load.timeSeconds[from]) ? level : -1;
   };
+  const stride = Math.max(1, Math.floor(scene.signals.length / most)) | 1;
   return scene.signals
+    .filter((_, index) => index % stride === 0)
     .filter(
       (signal) =>
         log.kind[signal] !== Signal.DROPPED_HERE && isBeforeTap(log.kind[signal]) === (tap === "egress"),
@@ -75,14 +86,33 @@ export function overflowLevel(scene: Scene, suspects: Suspect[], curve: DelayCur
     [...new Set(busy.map((suspect) => suspect.flowId))].map((id) => scene.flows.totalsOf(id).wireBytes),
   );
   if (busy.length >= 0.75 * suspects.length && hitBytes >= scene.tcpBytes / 2) {
-    return median(busy.map((suspect) => suspect.levelSeconds));
+    return seriesQuantile(
+      busy.map((suspect) => suspect.levelSeconds),
+      0.5,
+    );
   }
-  const long = NEARLY_FULL * quantile(curve.delaySeconds, 0.999);
+  const long = NEARLY_FULL * seriesQuantile(curve.delaySeconds, 0.999);
   const high = busy.filter((suspect) => suspect.levelSeconds >= long);
   const byChance = suspects.filter((suspect) => suspect.controlSeconds >= long).length;
   const flows = new Set(high.map((suspect) => suspect.flowId)).size;
   const isLinked = flows > 1 && high.length >= MIN_SIGNALS + 3 * byChance;
-  return isLinked ? median(high.map((suspect) => suspect.levelSeconds)) : null;
+  return isLinked
+    ? seriesQuantile(
+        high.map((suspect) => suspect.levelSeconds),
+        0.5,
+      )
+    : null;
+}
+
+/** The same from a sample of the signals. */
+export function roughOverflowLevel(
+  scene: Scene,
+  tap: Tap,
+  wire: Wire | null,
+  curve: DelayCurve,
+): number | null {
+  const most = SAMPLED_SIGNALS_PER_FLOW * Math.max(1000, scene.queuedDelays(tap).members.length);
+  return overflowLevel(scene, findSuspects(scene, tap, wire, curve, most), curve);
 }
 
 function groupByFlow(suspects: Suspect[]): Suspect[][] {

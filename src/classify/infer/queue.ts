@@ -1,12 +1,19 @@
-import { quantile } from "../../units/statistics.js";
 import type { Tap } from "../measurement.js";
-import { Signal } from "../track/signal-log.js";
+import { isMark, Signal } from "../track/signal-log.js";
 import { busyTime, frameSeconds, limitForDrops, replayBacklog, type Wire } from "./backlog.js";
 import { DelayCurve, NO_DELAY } from "./delay-curve.js";
 import { likelyFloor, queueDrains } from "./floor.js";
-import { findSuspects, isNearlyFull, localSuspects, overflowLevel, type Suspect } from "./locate.js";
+import {
+  findSuspects,
+  isNearlyFull,
+  localSuspects,
+  overflowLevel,
+  roughOverflowLevel,
+  type Suspect,
+} from "./locate.js";
 import { RoundTrips } from "./round-trips.js";
 import type { Scene } from "./scene.js";
+import { seriesQuantile } from "./search.js";
 import { HOST_JITTER_SECONDS, misfitSeconds, sharedDelay } from "./shared-delay.js";
 
 /** With this many samples of each half of the RTT, a shared queue would have shown. */
@@ -38,15 +45,19 @@ export interface Queue {
   assumedFloorSeconds: number | null;
   /** Its drops and marks; null where they cannot be told from those elsewhere. */
   local: Suspect[] | null;
+  /** The delay that each of its drops met. */
+  dropLevels: number[];
   roundTrips: RoundTrips;
 }
 
-function exactQueue(scene: Scene): Queue {
+type QueueSoFar = Omit<Queue, "dropLevels">;
+
+function exactQueue(scene: Scene): QueueSoFar {
   const { passages, signals } = scene.direction;
   const { count } = passages.sojourns;
   const sojourns = passages.sojourns.delaySeconds.subarray(0, count);
   // The least sojourn is forwarding, and whichever part of the sending lies before the second timestamp.
-  const least = quantile(sojourns, 0);
+  const least = seriesQuantile(sojourns, 0);
   const waits = sojourns.map((sojourn) => sojourn - least);
   const curve = new DelayCurve(passages.sojourns.timeSeconds.subarray(0, count), waits);
   const local = scene.signals
@@ -68,7 +79,7 @@ function exactQueue(scene: Scene): Queue {
   return { curve, basis: "both sides", assumedFloorSeconds: null, local, roundTrips };
 }
 
-function queueOfUnknownTap(scene: Scene): Queue {
+function queueOfUnknownTap(scene: Scene): QueueSoFar {
   const wouldShow = Math.min(scene.senderHalves.count, scene.receiverHalves.count) >= ENOUGH_SAMPLES;
   const local = wouldShow || (scene.tcpBytes > 0 && scene.signals.length === 0) ? [] : null;
   return {
@@ -105,10 +116,10 @@ function standingDelay(
   const rest = samples.less(curve.atEach(samples.timeSeconds));
   const isOneWay = samples !== scene.senderHalves && tap === "egress";
   const constants = isOneWay ? [] : samples.members.map((_, member) => samples.quantileOf(member, rest, 0.5));
-  const overflow = overflowLevel(scene, findSuspects(scene, tap, setting.wire, curve), curve);
+  const overflow = roughOverflowLevel(scene, tap, setting.wire, curve);
   if (setting.limitSeconds !== null && overflow !== null) {
     const seconds = setting.limitSeconds - frameSeconds(scene, setting.wire!) - overflow;
-    const room = isOneWay ? Infinity : quantile(constants, 0.1);
+    const room = isOneWay ? Infinity : seriesQuantile(constants, 0.1);
     if (seconds <= room) return { seconds: Math.max(0, seconds), isAssumed: false };
   }
   return { seconds: likelyFloor(constants), isAssumed: true };
@@ -125,7 +136,7 @@ function replayedDelay(
   const frame = frameSeconds(scene, wire);
   let limit = setting.limitSeconds;
   if (limit === null && fitted) {
-    const overflow = overflowLevel(scene, findSuspects(scene, "ingress", wire, fitted), fitted);
+    const overflow = roughOverflowLevel(scene, "ingress", wire, fitted);
     limit = overflow === null ? null : overflow + frame;
   } else if (limit === null && samples.count < ENOUGH_SAMPLES) {
     limit = limitForDrops(scene, wire, scene.signalTimes(Signal.LOST_AFTER_TAP).length);
@@ -161,11 +172,8 @@ function locate(
   );
 }
 
-export function inferQueue(scene: Scene, setting: Setting): Queue {
-  const { tap, wire } = setting;
-  if (scene.hasBothSides) return exactQueue(scene);
-  if (tap === null) return queueOfUnknownTap(scene);
-
+function queueAtTap(scene: Scene, tap: Tap, setting: Setting): QueueSoFar {
+  const { wire } = setting;
   const fit = fitDelay(scene, tap, setting);
   let { curve } = fit;
   const isSparse = scene.queuedDelays(tap).count < Math.min(scene.load.packets * SPARSE_SHARE, MANY_SAMPLES);
@@ -193,4 +201,16 @@ export function inferQueue(scene: Scene, setting: Setting): Queue {
     local: wire || curve || scene.signals.length === 0 ? local : null,
     roundTrips,
   };
+}
+
+export function inferQueue(scene: Scene, setting: Setting): Queue {
+  const { tap } = setting;
+  const queue = scene.hasBothSides
+    ? exactQueue(scene)
+    : tap === null
+      ? queueOfUnknownTap(scene)
+      : queueAtTap(scene, tap, setting);
+  const { kind } = scene.direction.signals;
+  const drops = (queue.local ?? []).filter(({ signal }) => !isMark(kind[signal]));
+  return { ...queue, dropLevels: drops.map((drop) => drop.levelSeconds) };
 }

@@ -1,9 +1,9 @@
-import { quantile } from "../../units/statistics.js";
 import { Signal } from "../track/signal-log.js";
 import { replayBacklog } from "./backlog.js";
 import { type DelayCurve, NO_DELAY } from "./delay-curve.js";
 import type { DelaySamples } from "./delay-samples.js";
 import type { Scene } from "./scene.js";
+import { seriesQuantile } from "./search.js";
 import type { ServiceRate } from "./service-rate.js";
 import { sharedDelay } from "./shared-delay.js";
 
@@ -31,7 +31,7 @@ export function rateExplainingDelays(scene: Scene): ServiceRate | null {
   const { load, receiverHalves: samples } = scene;
   if (samples.count < MIN_SAMPLES) return null;
   const mayOverflow = scene.signalTimes(Signal.LOST_AFTER_TAP).length > 0;
-  const limitSeconds = mayOverflow ? quantile(sharedDelay(samples).delaySeconds, 0.995) : Infinity;
+  const limitSeconds = mayOverflow ? seriesQuantile(sharedDelay(samples).delaySeconds, 0.995) : Infinity;
   const meanRate = load.bytes / load.seconds;
   let best = { bytesPerSecond: meanRate, misfit: Infinity };
   let [low, high] = [meanRate, MAX_HEADROOM * meanRate];

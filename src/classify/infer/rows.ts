@@ -1,5 +1,4 @@
 import { formatAddress } from "../../pcap/address.js";
-import { median } from "../../units/statistics.js";
 import { type Flow, FLOW_CLASSES } from "../measurement.js";
 import type { FlowDetail } from "../observation.js";
 import type { FlowKey } from "../track/connection-index.js";
@@ -10,7 +9,7 @@ import { ACKS_ONLY, classifyQuic, classifyTcp, NON_TCP, SHORT, type Verdict } fr
 import { type FlowSignals, NO_SIGNALS, signalsByFlow } from "./flow-signals.js";
 import type { LinkStudy } from "./link-study.js";
 import type { RoundTrip } from "./round-trips.js";
-import { countUpTo } from "./search.js";
+import { countUpTo, seriesQuantile } from "./search.js";
 import { receiveWindowOf } from "./window-limit.js";
 
 const PROTOCOL_NAMES = new Map([
@@ -47,7 +46,9 @@ export class Rows {
     this.signals = signalsByFlow(study);
     this.overflowTimes = new Float64Array((queue.local ?? []).map((suspect) => suspect.timeSeconds)).sort();
     this.classOfFlow = new Uint8Array(scene.flows.flowCount);
-    const usual = median(scene.senderHalves.delaySeconds) + median(scene.receiverHalves.delaySeconds);
+    const usual =
+      seriesQuantile(scene.senderHalves.delaySeconds, 0.5) +
+      seriesQuantile(scene.receiverHalves.delaySeconds, 0.5);
     this.usualRttSeconds = usual > 0 ? usual : FALLBACK_RTT_SECONDS;
     this.flows = scene.flowIds.map((id) => this.rowOf(id));
   }

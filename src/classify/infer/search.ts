@@ -30,6 +30,14 @@ export function select(values: Float64Array, count: number, rank: number): numbe
   return values[rank];
 }
 
+/** As `quantile`, in linear time, for the series of a whole capture. */
+export function seriesQuantile(values: ArrayLike<number>, share: number): number {
+  const { length } = values;
+  return length === 0
+    ? NaN
+    : select(new Float64Array(values), length, Math.min(length - 1, Math.floor(share * length)));
+}
+
 /** The most values that lie within a share `width` of each other, in order. */
 export function densestCluster(values: ArrayLike<number>, width: number): Float64Array {
   const sorted = Float64Array.from(values).sort();

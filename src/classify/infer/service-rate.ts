@@ -1,8 +1,8 @@
-import { median, quantile, sum } from "../../units/statistics.js";
+import { median, sum } from "../../units/statistics.js";
 import { Signal } from "../track/signal-log.js";
 import type { DelayCurve } from "./delay-curve.js";
 import type { Scene } from "./scene.js";
-import { countUpTo, densestCluster } from "./search.js";
+import { countUpTo, densestCluster, seriesQuantile } from "./search.js";
 
 const WINDOW_PACKETS = 32;
 const MIN_WINDOWS = 8;
@@ -102,7 +102,7 @@ function admitted(scene: Scene, losses: Float64Array, from: number, to: number):
 export function rateWhileQueued(scene: Scene, curve: DelayCurve): ServiceRate | null {
   const { load } = scene;
   const delays = curve.atEach(load.timeSeconds);
-  const standing = quantile(curve.delaySeconds, 0.9) / 5;
+  const standing = seriesQuantile(curve.delaySeconds, 0.9) / 5;
   const losses = scene.signalTimes(Signal.LOST_AFTER_TAP);
   for (const seconds of [0.5, 0.1]) {
     const windows = load

@@ -1,7 +1,7 @@
 import { clamp, median, quantile } from "../../units/statistics.js";
 import { DelayCurve } from "./delay-curve.js";
 import type { DelaySamples } from "./delay-samples.js";
-import { select } from "./search.js";
+import { select, seriesQuantile } from "./search.js";
 
 const POINT_SAMPLES = 5;
 const LASTING_SAMPLES = 60;
@@ -90,8 +90,7 @@ function anchored(samples: DelaySamples, bases: number[], ceilings: Float64Array
 
 /** The curve's lowest point; or lower, where the least samples of lasting flows show a moment that it smoothed over. */
 function lowestLevel(samples: DelaySamples, bases: number[], curve: DelayCurve): number {
-  const { length } = curve.delaySeconds;
-  const lowestPoint = select(curve.delaySeconds.slice(), length, Math.floor(length / 2000));
+  const lowestPoint = seriesQuantile(curve.delaySeconds, 0.0005);
   const spreads = samples.spreads(samples.less(curve.atEach(samples.timeSeconds)));
   const usual = samples.typical(spreads);
   const dips = samples.members.flatMap((own, member) =>

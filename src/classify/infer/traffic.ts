@@ -1,10 +1,10 @@
 import { drainSeconds } from "../../units/size.js";
-import { harmonicMean, median, quantile, sum } from "../../units/statistics.js";
+import { harmonicMean, median, sum } from "../../units/statistics.js";
 import { type ClassShare, type Flow, FLOW_CLASSES, type Link, type Traffic } from "../measurement.js";
 import type { LocalSignals } from "./link-figures.js";
 import type { LinkStudy } from "./link-study.js";
 import type { Rows } from "./rows.js";
-import { countUpTo } from "./search.js";
+import { countUpTo, seriesQuantile } from "./search.js";
 
 const CENSUS_TIMES = 101;
 /** An event's span where neither an RTT nor the queue's delay is known. */
@@ -72,7 +72,7 @@ function fullQueueSeconds({ queue }: LinkStudy, link: Link): number {
     return drainSeconds(link.bufferBytes, link.capacityBitsPerSecond);
   }
   return (
-    quantile(
+    seriesQuantile(
       (queue.local ?? []).map((suspect) => suspect.levelSeconds),
       0.75,
     ) || 0

@@ -167,7 +167,7 @@ function ofLink(study: LinkStudy, link: Link, traffic: Traffic): Candidate[] {
     ],
     [
       "early-drops",
-      dropsEarly(scene, queue) &&
+      dropsEarly(queue) &&
         "The queue drops well before it is full, as active queue management or a shared buffer does.",
     ],
     [
