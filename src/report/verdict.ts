@@ -8,7 +8,7 @@ const SAME_SIZE_SHARE = 0.1;
 
 export const LOW_CONFIDENCE_CAUTION = "The evidence is weak, so do not change a device on this result alone.";
 
-export type Answer = Pick<Result, "link" | "recommendation" | "current">;
+export type Answer = Pick<Result, "link" | "recommendation" | "current" | "policies">;
 
 export interface Verdict {
   /** What to do, without a full stop. */
@@ -26,8 +26,14 @@ function meetsMoreTargets({ current }: Answer, recommendation: Recommendation): 
   return current !== null && current.missedTargets.length > recommendation.missedTargets.length;
 }
 
+/** A scenario's link may run another policy, and a recommendation is always for drop-tail. */
+function runsAnotherPolicy({ policies }: Answer): boolean {
+  return policies.some(({ name, kind }) => name === "current" && kind !== "fixed");
+}
+
 function keepsSize(answer: Answer, recommendation: Recommendation): boolean {
-  if (answer.current === null || meetsMoreTargets(answer, recommendation)) return false;
+  if (answer.current === null || runsAnotherPolicy(answer) || meetsMoreTargets(answer, recommendation))
+    return false;
   return Math.abs(recommendation.bufferBytes / answer.current.bufferBytes - 1) <= SAME_SIZE_SHARE;
 }
 
@@ -39,6 +45,7 @@ function headline(answer: Answer, recommendation: Recommendation): string {
   if (!recommendation.isBottleneck) {
     return `This link is no bottleneck: ${size} is ${recommendation.meetsTargets ? "enough" : "best"} for its bursts`;
   }
+  if (runsAnotherPolicy(answer)) return `In place of today's policy, a plain buffer does best at ${size}`;
   // Where resizing mends no target, that is the news, and an order to resize would mislead.
   if (!recommendation.meetsTargets && !meetsMoreTargets(answer, recommendation)) {
     return `No buffer size meets every target: ${keeps ? `keep it at ${today}` : `${size} is the best compromise`}`;
@@ -73,7 +80,9 @@ function effect(answer: Answer, recommendation: Recommendation): string[] {
     if (from === to) return `${label.toLowerCase()} stays at ${to}`;
     return `${label.toLowerCase()} ${after[key] > before[key] ? "rises" : "falls"} from ${from} to ${to}`;
   });
-  return [`At ${formatBytes(recommendation.bufferBytes)}, ${listInWords(changes)}.`];
+  return [
+    `${runsAnotherPolicy(answer) ? "With a plain buffer of" : "At"} ${formatBytes(recommendation.bufferBytes)}, ${listInWords(changes)}.`,
+  ];
 }
 
 function noAnswer({ link }: Answer): Verdict {

@@ -16,9 +16,11 @@ function verdict({
   isBottleneck = true,
   source = "given",
   confidence = "high",
+  kind = "fixed",
 }) {
   return verdictOf({
     link: { provenance: { buffer: { source } } },
+    policies: [{ name: "current", kind }],
     current: now ? judged(now, nowMisses) : null,
     recommendation: { ...judged(100_000, misses), isBottleneck, confidence },
   });
@@ -45,6 +47,11 @@ test.for([
     "No buffer size meets every target: keep it at 95 kB",
     "conflict",
     { now: 95_000, nowMisses: ["loss"], misses: ["loss"] },
+  ],
+  [
+    "In place of today's policy, a plain buffer does best at 100 kB",
+    "good",
+    { now: 105_000, kind: "active" },
   ],
   ["Set the buffer to 100 kB", "change", {}],
   ["Set the buffer to 100 kB (low confidence)", "unknown", { confidence: "low" }],

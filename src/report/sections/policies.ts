@@ -4,7 +4,14 @@ import { spelledOut } from "../acronyms.js";
 import { figuresOf } from "../charts/figures.js";
 import { dataTable, folded, swatch, withNote } from "../elements.js";
 import { METRIC_LABELS, metricTexts, orDash } from "../figures.js";
-import { type ComparedPolicy, comparedPolicies, isIdle, type Loop, OPEN_LOOP_LIMIT } from "../loops.js";
+import {
+  type ComparedPolicy,
+  comparedPolicies,
+  isIdle,
+  type Loop,
+  LOOP_NAMES,
+  OPEN_LOOP_LIMIT,
+} from "../loops.js";
 import { type Content, html } from "../markup.js";
 import { policyColor } from "../palette.js";
 import { listInWords } from "../text.js";
@@ -30,12 +37,12 @@ const FURTHER_FIGURES = [
   },
 ] as const;
 
-function unsettledNotice(policies: ComparedPolicy[], loop: Loop): Content {
+function unsettledNotice({ policies }: Result, loop: Loop): Content {
   const titles = policies.filter(({ settled }) => settled?.[loop] === false).map(({ title }) => title);
   if (titles.length === 0) return null;
   return html`<p class="notice">
     Not settled within the ${loop === "openLoop" ? "capture" : "replay"}: ${listInWords(titles)}. The buffer
-    was still changing at the end, so these figures are not yet the policy's steady state.
+    was still changing at the end of the ${LOOP_NAMES[loop]}, so that loop's figures are not the steady state.
   </p>`;
 }
 
@@ -79,7 +86,6 @@ function policyTable(result: Result, loop: Loop): Content {
       html`<p class="note">
         ${[...further.map(({ meaning }) => meaning), lateStartSentence(result)].join(" ")}
       </p>`,
-    unsettledNotice(policies, loop),
   ];
 }
 
@@ -90,6 +96,8 @@ export function policiesSection(result: Result): Content {
       A policy is a way to run the queue: a plain buffer of a fixed size, such as today's or a rule's; a size
       that adapts; or early drops. Each got the same traffic, in the closed loop.
     </p>
-    ${policyTable(result, "closedLoop")} ${figuresOf(result, "policies")}
-    ${openLoop && folded("The policies in the open loop", [html`<p class="note">${OPEN_LOOP_LIMIT}</p>`, openLoop])}`;
+    ${policyTable(result, "closedLoop")} ${unsettledNotice(result, "closedLoop")}
+    ${figuresOf(result, "policies")}
+    ${openLoop && folded("The policies in the open loop", [html`<p class="note">${OPEN_LOOP_LIMIT}</p>`, openLoop])}
+    ${unsettledNotice(result, "openLoop")}`;
 }
