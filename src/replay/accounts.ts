@@ -1,8 +1,8 @@
-import type { FlowClass } from "../classify/measurement.js";
-import { jainFairness, mean } from "../units/statistics.js";
+import { mean } from "../units/statistics.js";
 import { DelayHistogram } from "./delay-histogram.js";
+import { fairness, throughputByClass } from "./flow-shares.js";
 import type { QueueSeries, RunResult } from "./outcome.js";
-import type { Workload } from "./workload.js";
+import type { TcpFlow, Workload } from "./workload.js";
 
 export interface AccountOptions {
   /** The number of steps in the result's series. */
@@ -53,6 +53,7 @@ export class Accounts {
   private bufferChanges = 0;
   private completions = 0;
   private completionSeconds = 0;
+  private readonly lbpEndSeconds = new Map<number, number>();
   private delays = new DelayHistogram();
   private readonly flowBytes: Float64Array;
 
@@ -102,8 +103,15 @@ export class Accounts {
     this.flowBytes[flow] += bytes;
   }
 
-  countShortFlow(startSeconds: number, endSeconds: number): void {
-    if (endSeconds < this.workload.fromSeconds || endSeconds > this.workload.toSeconds) return;
+  /** A flow's last byte has been delivered. */
+  countCompletion(flow: number, { class: flowClass, startSeconds }: TcpFlow, endSeconds: number): void {
+    if (flowClass === "lbp") this.lbpEndSeconds.set(flow, endSeconds);
+    if (
+      flowClass !== "short" ||
+      endSeconds < this.workload.fromSeconds ||
+      endSeconds > this.workload.toSeconds
+    )
+      return;
     this.completions++;
     this.completionSeconds += endSeconds - startSeconds;
   }
@@ -174,8 +182,8 @@ export class Accounts {
         meanQueueDelaySeconds: this.delays.meanSeconds,
         p99QueueDelaySeconds: this.delays.quantileSeconds(0.99),
         markRate: Math.min(1, share(marked - before.marked, arrived - before.arrived)),
-        fairness: jainFairness(this.lbpRates()),
-        throughputBitsPerSecond: this.throughputByClass(),
+        fairness: fairness(this.workload, this.flowBytes, this.lbpEndSeconds),
+        throughputBitsPerSecond: throughputByClass(this.workload, this.flowBytes),
         shortFlowCompletionSeconds: this.completions === 0 ? null : this.completionSeconds / this.completions,
       },
       meanQueueBytes: mean(series.meanQueueBytes),
@@ -186,29 +194,5 @@ export class Accounts {
       flowBytes: this.flowBytes.slice(),
       ...(flowBytesByStep && { flowBytesByStep }),
     };
-  }
-
-  /** Each LBP flow's rate over the part of the stretch in which it had something to send. */
-  private lbpRates(): number[] {
-    const { flows, fromSeconds, toSeconds } = this.workload;
-    const rates: number[] = [];
-    flows.forEach((flow, index) => {
-      if (flow.class !== "lbp") return;
-      const activeSeconds =
-        flow.kind === "recorded"
-          ? toSeconds - fromSeconds
-          : Math.min(toSeconds, flow.stopSeconds ?? Infinity) - Math.max(fromSeconds, flow.startSeconds);
-      if (activeSeconds > 0) rates.push(this.flowBytes[index] / activeSeconds);
-    });
-    return rates;
-  }
-
-  private throughputByClass(): Record<FlowClass, number> {
-    const { flows, fromSeconds, toSeconds } = this.workload;
-    const rates = { lbp: 0, rbp: 0, "window-limited": 0, short: 0, "app-limited": 0, "non-tcp": 0 };
-    flows.forEach(
-      (flow, index) => (rates[flow.class] += share(this.flowBytes[index] * 8, toSeconds - fromSeconds)),
-    );
-    return rates;
   }
 }

@@ -8,20 +8,23 @@ function doubled<Column extends Int32Array | Float64Array>(column: Column): Colu
   return larger;
 }
 
-/** The packets that a queue holds. The columns are replaced as the pool grows, so read them anew each time. */
+/**
+ * The packets that a queue holds. The columns are replaced as the pool grows, so read them anew each time. They start
+ * with one row, since V8 throws away code that it compiled while they had never changed.
+ */
 export class PacketPool {
-  bytes = new Int32Array(256);
+  bytes = new Int32Array(1);
   /** An index into the workload's flows. */
-  flow = new Int32Array(256);
+  flow = new Int32Array(1);
   /** Numbers the pairs of addresses from 0. */
-  hostPair = new Int32Array(256);
+  hostPair = new Int32Array(1);
   /** The DSCP and ECN bits. */
-  trafficClass = new Int32Array(256);
-  arrivalSeconds = new Float64Array(256);
+  trafficClass = new Int32Array(1);
+  arrivalSeconds = new Float64Array(1);
   /** The simulation's own record of the packet. No concern of a policy's. */
-  record = new Int32Array(256);
+  record = new Int32Array(1);
   /** Links the packets of one `PacketList`, and the free ones. */
-  next = new Int32Array(256);
+  next = new Int32Array(1);
   private firstFree = NO_PACKET;
   private used = 0;
 

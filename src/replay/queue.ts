@@ -1,4 +1,5 @@
 import type { Accounts } from "./accounts.js";
+import type { Draws } from "./draws.js";
 import { NO_PACKET, PacketPool, type PacketId } from "./packet-pool.js";
 import type { Policy, PolicyFactory, PolicySettings, QueueAccess } from "./policies/policy.js";
 import type { ReplayLink } from "./workload.js";
@@ -32,7 +33,7 @@ export class Queue implements QueueAccess {
     settings: PolicySettings,
     private readonly accounts: Accounts,
     private readonly outlet: QueueOutlet,
-    readonly random: () => number,
+    private readonly draws: Draws,
   ) {
     this.bytesPerSecond = link.capacityBitsPerSecond / 8;
     this.overheadBytes = link.frameOverheadBytes;
@@ -94,6 +95,10 @@ export class Queue implements QueueAccess {
     this.accounts.countMark();
     this.outlet.onMark(packet);
     return true;
+  }
+
+  random(): number {
+    return this.draws.next();
   }
 
   private drop(packet: PacketId): void {

@@ -11,6 +11,8 @@ const HEADER = 7;
 const TRAFFIC_CLASS_SHIFT = 16;
 const FLAGS_SHIFT = 24;
 
+export const MAX_FRAME_BYTES = 0xffff;
+
 /** Packs what a packet's headers say into one word. `flags` are `TcpFlag` bits. */
 export function packHeader(frameBytes: number, trafficClass: number, flags: number): number {
   return frameBytes | (trafficClass << TRAFFIC_CLASS_SHIFT) | (flags << FLAGS_SHIFT);
@@ -25,7 +27,8 @@ export const NO_HEADER = 0;
 
 /** The packets of a run, in rows that are used again, so that none is allocated. */
 export class Records {
-  private words = new Int32Array(1024 * ROW_WORDS);
+  // One row at first, for the reason that `PacketPool` gives.
+  private words = new Int32Array(ROW_WORDS);
   private times = new Float64Array(this.words.buffer);
   private firstFree = NO_RECORD;
   private used = 0;

@@ -1,8 +1,8 @@
-import seedrandom from "seedrandom";
 import { UsageError } from "../units/errors.js";
 import { drainSeconds } from "../units/size.js";
 import { Accounts, type AccountOptions } from "./accounts.js";
 import { Calendar } from "./calendar.js";
+import { Draws } from "./draws.js";
 import type { RunResult } from "./outcome.js";
 import type { PacketId } from "./packet-pool.js";
 import type { PolicyFactory, PolicySettings } from "./policies/policy.js";
@@ -64,23 +64,10 @@ export class Simulation implements QueueOutlet {
     this.calendar = new Calendar(records, originSeconds, frameSeconds);
     this.accounts = new Accounts(workload, accountOptions);
     this.tap = tap ? new TapBuffer(tap, originSeconds, frameSeconds) : null;
-    const network = new Network(
-      records,
-      this.calendar,
-      this.accounts,
-      seedrandom.alea(`hosts ${seed}`),
-      this.tap,
-    );
+    const network = new Network(records, this.calendar, this.accounts, new Draws(`hosts ${seed}`), this.tap);
     this.hosts = new Hosts(network, flows.length);
     const createPolicy = policyNamed(settings.name);
-    this.queue = new Queue(
-      link,
-      createPolicy,
-      settings,
-      this.accounts,
-      this,
-      seedrandom.alea(`queue ${seed}`),
-    );
+    this.queue = new Queue(link, createPolicy, settings, this.accounts, this, new Draws(`queue ${seed}`));
   }
 
   /** Runs all that happens up to this time, and shows it to the tap. */

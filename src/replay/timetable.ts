@@ -42,6 +42,7 @@ export class Timetable {
       if (flow.kind === "recorded") return;
       // A sender's clock is that of the queue; see `Path`.
       this.startSeconds[index] = flow.startSeconds + flow.senderSideRttSeconds / 2;
+      if (Number.isNaN(this.startSeconds[index])) throw new RangeError(`flow ${index} has no start time`);
       this.longestSenderSideSeconds = Math.max(this.longestSenderSideSeconds, flow.senderSideRttSeconds);
       this.startOrder.push(index);
     });

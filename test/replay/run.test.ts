@@ -69,6 +69,16 @@ describe("the accounts", () => {
     expect(flowBytesByStep.map((steps) => steps.reduce((a, b) => a + b))).toEqual([...flowBytes]);
   });
 
+  test("fairness judges a flow by the time in which it ran", () => {
+    const limited = { receiveWindowBytes: 5 * 1448 };
+    const flows = [
+      tcpFlow(limited),
+      tcpFlow({ ...limited, stopSeconds: 3 }),
+      transfer(300, { ...limited, class: "lbp" }),
+    ];
+    expect(run(dumbbell(flows), 100).outcome.fairness).toBeGreaterThan(0.99);
+  });
+
   test.each([0, 5])("no traffic over %d s gives zeros, not NaN", (toSeconds) => {
     const { outcome } = run(dumbbell([], { toSeconds }), 10);
     expect(outcome).toMatchObject({
@@ -109,6 +119,14 @@ describe("a run", () => {
     const { outcome } = run(dumbbell([flow], { fromSeconds: 86_401, toSeconds: 86_403 }), 20);
     expect(outcome.utilization).toBeGreaterThan(0.95);
   });
+
+  test.each([
+    { rttSeconds: NaN },
+    { startSeconds: NaN },
+    { demand: { kind: "paced", chunkBytes: 1, periodSeconds: 0 } },
+  ])("refuses a flow with %o, which would never end", (changes) =>
+    expect(() => run(dumbbell([tcpFlow(changes)]), 20)).toThrow(RangeError),
+  );
 
   test("names the policies when given an unknown one", () => {
     expect(() => run(mixed, 20, { policy: "constructor" })).toThrow(UsageError);

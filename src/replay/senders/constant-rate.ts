@@ -1,36 +1,51 @@
-import { packHeader } from "../records.js";
+import { MAX_FRAME_BYTES, packHeader } from "../records.js";
 import type { ConstantRateFlow } from "../workload.js";
 import type { Path } from "./path.js";
 import type { Timer } from "./timer.js";
 
-/** Sends one full datagram of a flow that does not use TCP. */
-export function sendDatagram(path: Path, sequence: number): void {
-  const { frameBytes, segmentBytes, trafficClass = 0 } = path.spec;
-  const record = path.send(sequence, packHeader(frameBytes, trafficClass, 0));
-  path.tapSent(record, segmentBytes, null);
+/** Sends the full datagrams of a flow that does not use TCP, until its application stops. */
+export class DatagramSocket {
+  private readonly header: number;
+  private readonly payloadBytes: number;
+  private sequence = 0;
+
+  constructor(private readonly path: Path) {
+    const { frameBytes, segmentBytes, trafficClass = 0 } = path.spec;
+    this.header = packHeader(Math.min(frameBytes, MAX_FRAME_BYTES), trafficClass, 0);
+    this.payloadBytes = segmentBytes;
+  }
+
+  /** Returns false once the flow has ended. */
+  send(): boolean {
+    const { path } = this;
+    path.closed = path.nowSeconds >= path.stopSeconds;
+    if (!path.closed) path.tapSent(path.send(this.sequence++, this.header), this.payloadBytes, null);
+    return !path.closed;
+  }
 }
 
 /** Evenly spaced frames, whatever becomes of them. */
 export class ConstantRateSender {
+  private readonly socket: DatagramSocket;
   private readonly timer: Timer;
+  private readonly gapSeconds: number = NaN;
   private slotSeconds = NaN;
 
   constructor(
     private readonly path: Path,
-    private readonly spec: ConstantRateFlow,
+    spec: ConstantRateFlow,
   ) {
+    this.socket = new DatagramSocket(path);
     this.timer = path.addTimer(this);
+    this.gapSeconds = (spec.frameBytes * 8) / spec.bitsPerSecond;
     this.slotSeconds = path.nowSeconds;
     if (spec.bitsPerSecond > 0) this.onTimer();
   }
 
   onTimer(): void {
-    const { path, spec } = this;
-    path.closed = this.slotSeconds >= path.stopSeconds;
-    if (path.closed) return;
-    sendDatagram(path, 0);
-    const gapSeconds = (spec.frameBytes * 8) / spec.bitsPerSecond;
+    if (!this.socket.send()) return;
+    const { path, gapSeconds } = this;
     this.slotSeconds += gapSeconds;
-    this.timer.set(this.slotSeconds + path.network.random() * Math.min(gapSeconds, path.jitterSeconds));
+    this.timer.set(this.slotSeconds + path.network.draws.next() * Math.min(gapSeconds, path.jitterSeconds));
   }
 }

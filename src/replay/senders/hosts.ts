@@ -14,6 +14,13 @@ const WAKE_SECONDS = 1;
 /** The packets that have left the queue since the flow last ran, the latest first. */
 const INBOX = 2;
 
+/** With other values time would stand still, and the run never end. */
+function isRunnable(spec: SimulatedFlow, path: Path): boolean {
+  if (!(path.rttSeconds >= 0 && spec.accessBitsPerSecond > 0 && spec.frameBytes >= 1)) return false;
+  if (spec.kind === "constant-rate") return spec.bitsPerSecond < Infinity;
+  return spec.kind === "tfrc" || spec.demand.kind !== "paced" || spec.demand.periodSeconds > 0;
+}
+
 /**
  * Runs the simulated flows. Nothing that the queue does now can reach a flow in less than its RTT, so each flow is
  * woken about once an RTT and runs that far ahead. A flow has state only between its start and its end.
@@ -34,10 +41,11 @@ export class Hosts {
 
   start(flow: number, spec: SimulatedFlow, nowSeconds: number): void {
     const path = (this.paths[flow] = new Path(this.network, spec, flow, nowSeconds));
+    if (!isRunnable(spec, path)) throw new RangeError(`flow ${flow} cannot be run: ${JSON.stringify(spec)}`);
     if (spec.kind === "tcp") new TcpConnection(path, spec);
     else if (spec.kind === "tfrc") new TfrcSender(path);
     else new ConstantRateSender(path, spec);
-    this.table[flow * COLUMNS + RTT_SECONDS] = spec.rttSeconds;
+    this.table[flow * COLUMNS + RTT_SECONDS] = path.rttSeconds;
     this.table[flow * COLUMNS + INBOX] = NO_RECORD;
     this.sleep(flow, nowSeconds);
   }

@@ -1,5 +1,6 @@
 import type { Accounts } from "../accounts.js";
 import type { Calendar } from "../calendar.js";
+import type { Draws } from "../draws.js";
 import { NO_RECORD, type Records } from "../records.js";
 import type { TapBuffer } from "../tap-buffer.js";
 
@@ -38,8 +39,7 @@ export class Network {
     /** Holds the packets that are on their way to the queue. */
     readonly calendar: Calendar,
     readonly accounts: Accounts,
-    /** A seeded draw from [0, 1). */
-    readonly random: () => number,
+    readonly draws: Draws,
     readonly tap: TapBuffer | null,
   ) {}
 }

@@ -9,8 +9,8 @@ export interface Receiver {
   onData(data: Delivery): void;
 }
 
-/** Hosts answer after a small random delay. Without one, flows lock into phase with the queue. */
-const HOST_JITTER_SECONDS = 300e-6;
+/** Two Linux hosts take about 0.3 ms between them to answer. With no such spread, flows lock into phase. */
+const HOST_JITTER_SECONDS = 600e-6;
 const MAX_JITTER_SHARE_OF_RTT = 0.05;
 
 class Hop {
@@ -40,6 +40,8 @@ export class Path extends Timeline {
   accessFreeSeconds = -Infinity;
   readonly jitterSeconds: number = NaN;
   readonly rttSeconds: number = NaN;
+  /** When the application stops, by the sender's shifted clock. */
+  readonly stopSeconds: number = NaN;
   private readonly records: Records;
   private readonly accessSecondsPerByte: number = NaN;
   private readonly upstream: Hop | null;
@@ -58,15 +60,12 @@ export class Path extends Timeline {
     this.nowSeconds = startSeconds;
     this.records = network.records;
     this.rttSeconds = spec.rttSeconds;
-    this.jitterSeconds = Math.min(HOST_JITTER_SECONDS, spec.rttSeconds * MAX_JITTER_SHARE_OF_RTT);
+    this.stopSeconds = (spec.stopSeconds ?? Infinity) + spec.senderSideRttSeconds / 2;
+    this.jitterSeconds = Math.min(HOST_JITTER_SECONDS, this.rttSeconds * MAX_JITTER_SHARE_OF_RTT);
     this.accessSecondsPerByte = 8 / spec.accessBitsPerSecond;
-    this.upstream = spec.remoteHop?.side === "upstream" ? new Hop(spec.remoteHop) : null;
-    this.downstream = spec.remoteHop?.side === "downstream" ? new Hop(spec.remoteHop) : null;
-  }
-
-  /** When the application stops, by the sender's shifted clock. */
-  get stopSeconds(): number {
-    return (this.spec.stopSeconds ?? Infinity) + this.spec.senderSideRttSeconds / 2;
+    const { remoteHop } = spec;
+    this.upstream = remoteHop?.side === "upstream" ? new Hop(remoteHop) : null;
+    this.downstream = remoteHop?.side === "downstream" ? new Hop(remoteHop) : null;
   }
 
   /** When the flow next has something to do, unless a packet leaves the queue. */
@@ -143,7 +142,7 @@ export class Path extends Timeline {
 
   /** Sets the clock to when the sender acts on feedback that the receiver gives at `seconds`. */
   carryBack(seconds: number): void {
-    const arrivalSeconds = seconds + this.network.random() * this.jitterSeconds;
+    const arrivalSeconds = seconds + this.network.draws.next() * this.jitterSeconds;
     if (arrivalSeconds > this.nowSeconds) this.nowSeconds = arrivalSeconds;
   }
 

@@ -1,4 +1,4 @@
-import { sendDatagram } from "./constant-rate.js";
+import { DatagramSocket } from "./constant-rate.js";
 import type { Delivery } from "./network.js";
 import type { Path, Receiver } from "./path.js";
 import type { Timer } from "./timer.js";
@@ -108,10 +108,10 @@ class TfrcReceiver implements Receiver {
 /** TCP-friendly rate control (§4), for an application that always has data. */
 export class TfrcSender {
   rttSeconds = NaN;
+  private readonly socket: DatagramSocket;
   private readonly sendTimer: Timer;
   private readonly silenceTimer: Timer;
   private rate = 1;
-  private sequence = 0;
   private sentSeconds = NaN;
   private doubledSeconds = -Infinity;
   /** The receive rates of the last two reports, which span two RTTs. */
@@ -120,6 +120,7 @@ export class TfrcSender {
 
   constructor(private readonly path: Path) {
     path.receiver = new TfrcReceiver(path, this);
+    this.socket = new DatagramSocket(path);
     this.sendTimer = path.addTimer(this);
     this.silenceTimer = path.addTimer(this);
     this.onTimer(this.sendTimer);
@@ -127,13 +128,10 @@ export class TfrcSender {
   }
 
   onTimer(timer: Timer): void {
-    const { path } = this;
-    path.closed = path.nowSeconds >= path.stopSeconds;
-    if (path.closed) return;
     // §4.4.
     if (timer === this.silenceTimer) return this.setRate(this.rate / 2);
-    sendDatagram(path, this.sequence++);
-    this.sentSeconds = path.nowSeconds;
+    if (!this.socket.send()) return;
+    this.sentSeconds = this.path.nowSeconds;
     this.scheduleSend();
   }
 
@@ -166,7 +164,8 @@ export class TfrcSender {
   /** Gaps vary a little around their mean, so that flows do not lock into phase. */
   private scheduleSend(): void {
     const gapSeconds = 1 / this.rate;
-    const jitterSeconds = (this.path.network.random() - 0.5) * Math.min(gapSeconds, this.path.jitterSeconds);
+    const jitterSeconds =
+      (this.path.network.draws.next() - 0.5) * Math.min(gapSeconds, this.path.jitterSeconds);
     this.sendTimer.set(this.sentSeconds + gapSeconds + jitterSeconds);
   }
 }

@@ -1,4 +1,5 @@
 import type { CongestionControlName } from "../../../classify/measurement.js";
+import type { Draws } from "../../draws.js";
 import { Bbr } from "./bbr.js";
 import type { CongestionControl } from "./congestion-control.js";
 import { Cubic } from "./cubic.js";
@@ -7,5 +8,5 @@ import type { Window } from "./window.js";
 
 export const CONGESTION_CONTROL_CLASSES: Record<
   CongestionControlName,
-  new (window: Window, random: () => number) => CongestionControl
+  new (window: Window, draws: Draws) => CongestionControl
 > = { reno: Reno, cubic: Cubic, bbr: Bbr };

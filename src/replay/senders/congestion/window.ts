@@ -67,22 +67,22 @@ export class Window {
     this.inUseSeconds = this.clock.nowSeconds;
   }
 
-  /** Notes how much of the window a turn of sending has used. */
-  noteUse(filled: boolean): void {
+  /** A turn of sending has used the whole window. */
+  noteFilled(): void {
+    this.filled = true;
+    this.roundEnd = this.board.next;
+    this.mostUsed = 0;
+    this.inUseSeconds = this.clock.nowSeconds;
+  }
+
+  /** One has not. A window decays that the application has not filled for a timeout's length (RFC 2861 §3.2). */
+  noteUnfilled(outOfData: boolean): void {
     const { board } = this;
-    if (
-      filled ||
-      board.first >= this.roundEnd ||
-      (!this.filled && board.outstanding > this.mostOutstanding)
-    ) {
-      this.filled = filled;
+    if (board.first >= this.roundEnd || (!this.filled && board.outstanding > this.mostOutstanding)) {
+      this.filled = false;
       this.mostOutstanding = board.outstanding;
       this.roundEnd = board.next;
     }
-  }
-
-  /** Lets a window decay that the application has not filled for a timeout's length (RFC 2861 §3.2). */
-  decayIfUnused(outOfData: boolean): void {
     const { nowSeconds } = this.clock;
     if (!this.limitsSender) {
       this.mostUsed = Math.max(this.mostUsed, this.board.outstanding, this.initialSegments);

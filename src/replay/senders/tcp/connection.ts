@@ -21,12 +21,16 @@ export class TcpConnection implements AckListener {
   private readonly headers: TcpHeaders | null;
   private readonly receiver: TcpReceiver;
   private readonly synTimer: Timer;
+  readonly headerBytes: number;
+  readonly trafficClass: number;
   private synsSent = 0;
 
   constructor(
     private readonly path: Path,
     private readonly spec: TcpFlow,
   ) {
+    this.headerBytes = Math.max(1, Math.round(spec.frameBytes - spec.segmentBytes)) | 0;
+    this.trafficClass = spec.trafficClass ?? 0;
     this.headers = path.network.tap ? new TcpHeaders(path, spec) : null;
     path.receiver = this.receiver = new TcpReceiver(path, spec, this.headers, this);
     this.synTimer = path.addTimer(this);
@@ -37,7 +41,9 @@ export class TcpConnection implements AckListener {
     const { nowSeconds, network } = this.path;
     this.sendControl(TcpFlag.SYN, SYN_OPTION_BYTES);
     const backoffs = Math.min(Math.max(0, this.synsSent++ - EVEN_SYN_RETRIES), MAX_SYN_BACKOFFS);
-    this.synTimer.set(nowSeconds + kernelDelaySeconds(INITIAL_RTO_SECONDS * 2 ** backoffs, network.random()));
+    this.synTimer.set(
+      nowSeconds + kernelDelaySeconds(INITIAL_RTO_SECONDS * 2 ** backoffs, network.draws.next()),
+    );
   }
 
   /** The SYN-ACK. */
@@ -64,8 +70,7 @@ export class TcpConnection implements AckListener {
   }
 
   private sendControl(flags: number, optionBytes: number): void {
-    const { frameBytes, segmentBytes, trafficClass = 0 } = this.spec;
-    const header = packHeader(frameBytes - segmentBytes + optionBytes, trafficClass & ~ECN_BITS, flags);
+    const header = packHeader(this.headerBytes + optionBytes, this.trafficClass & ~ECN_BITS, flags);
     const record = this.path.send(0, header);
     this.headers?.describeSent(record, 0, 0, flags);
   }

@@ -26,7 +26,7 @@ export class LossTimer {
     owner: TimerOwner,
   ) {
     this.timer = path.addTimer(owner);
-    this.lateness = path.network.random();
+    this.lateness = path.network.draws.next();
   }
 
   get isSet(): boolean {
@@ -47,7 +47,7 @@ export class LossTimer {
   expire(): number {
     const { purpose } = this;
     this.purpose = TIMEOUT;
-    this.lateness = this.path.network.random();
+    this.lateness = this.path.network.draws.next();
     return purpose;
   }
 }

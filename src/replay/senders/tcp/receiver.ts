@@ -10,10 +10,12 @@ import { OutOfOrder } from "./out-of-order.js";
 import { DUPLICATE_THRESHOLD } from "./recovery.js";
 import { WindowTuning } from "./window-tuning.js";
 
+const { ACK, CWR, ECE, FIN, PSH, SYN } = TcpFlag;
+
 /** A flag beyond those of the header, for an ACK that reports a duplicate (RFC 2883). */
 export const DUPLICATE_SACK = 0x100;
 /** All of a sender's packets but the SYN acknowledge, so the flag is free to stand for one that does nothing else. */
-export const BARE_ACK = TcpFlag.ACK;
+export const BARE_ACK = ACK;
 
 export interface AckListener {
   onAck(ack: Ack): void;
@@ -47,6 +49,7 @@ export class TcpReceiver implements Receiver {
   private echoSeconds = NaN;
   private congested = false;
   private quickAcks = 0;
+  private readonly mostQuickAcks: number;
   private lastDataSeconds = -Infinity;
   private delaySeconds = MIN_DELAY_SECONDS;
   private readonly longestDelaySeconds: number = NaN;
@@ -66,23 +69,24 @@ export class TcpReceiver implements Receiver {
     this.timer = path.addTimer(this);
     this.segmentsPerAck = Math.round(spec.segmentsPerAck) | 0;
     this.isLinux = spec.stack !== "newreno";
-    this.tuning =
-      this.isLinux && spec.receiveWindowBytes === undefined ? new WindowTuning(spec.segmentBytes) : null;
-    this.longestDelaySeconds = clamp(spec.rttSeconds, MIN_DELAY_SECONDS, MAX_DELAY_SECONDS);
-    this.pauseSeconds = spec.rttSeconds + Math.max(MAX_DELAY_SECONDS, 2 * spec.rttSeconds);
+    const { receiveWindowBytes = Infinity, segmentBytes } = spec;
+    this.tuning = this.isLinux && receiveWindowBytes === Infinity ? new WindowTuning(segmentBytes) : null;
+    this.mostQuickAcks = clamp(receiveWindowBytes / (2 * segmentBytes), 1, QUICK_ACKS) | 0;
+    this.longestDelaySeconds = clamp(path.rttSeconds, MIN_DELAY_SECONDS, MAX_DELAY_SECONDS);
+    this.pauseSeconds = path.rttSeconds + Math.max(MAX_DELAY_SECONDS, 2 * path.rttSeconds);
   }
 
   onData(data: Delivery): void {
     const { seconds, segment, flags } = data;
-    if (flags & (BARE_ACK | TcpFlag.SYN)) return this.onControl(data);
+    if (flags & (BARE_ACK | SYN)) return this.onControl(data);
     if (this.isLinux) this.followPace(seconds);
     if (this.tuning !== null) this.tuneWindow(this.tuning, data);
-    if (flags & TcpFlag.CWR) this.congested = false;
+    if (flags & CWR) this.congested = false;
     if (data.marked && !this.congested) {
       this.congested = true;
       this.quickAcks = Math.max(this.quickAcks, 2);
     }
-    if (flags & TcpFlag.FIN) this.finSegment = segment;
+    if (flags & FIN) this.finSegment = segment;
     if (segment !== this.expected) return this.onUnexpected(data);
 
     // RFC 7323 §4.3: the echo is that of the oldest segment that the ACK covers.
@@ -90,8 +94,8 @@ export class TcpReceiver implements Receiver {
     const fillsHole = this.outOfOrder !== null;
     this.expected = fillsHole ? this.fillHole() : segment + 1;
     if (segment < this.dataEnd && this.expected >= this.dataEnd) this.countCompletion(seconds);
-    const urgent = fillsHole || this.quickAcks > 0 || (flags & (TcpFlag.FIN | TcpFlag.CWR)) !== 0;
-    const ripe = this.unacknowledged >= 2 || ((flags & TcpFlag.PSH) !== 0 && this.isLinux);
+    const urgent = fillsHole || this.quickAcks > 0 || (flags & (FIN | CWR)) !== 0;
+    const ripe = this.unacknowledged >= 2 || ((flags & PSH) !== 0 && this.isLinux);
     if (urgent || this.unacknowledged >= this.segmentsPerAck || (ripe && this.segmentsPerAck <= 2)) {
       this.acknowledge(seconds, 0);
     } else if (ripe) this.acknowledgeWithin(seconds, MAX_STRETCH_SECONDS, STRETCH_SHARE_OF_RTT);
@@ -106,7 +110,7 @@ export class TcpReceiver implements Receiver {
   private onControl(packet: Delivery): void {
     if (packet.flags & BARE_ACK) return;
     this.echoSeconds = packet.sentSeconds;
-    this.acknowledge(packet.seconds, TcpFlag.SYN);
+    this.acknowledge(packet.seconds, SYN);
   }
 
   /** The ACK delay follows the gaps between segments, and a pause brings quick ACKs back. */
@@ -124,8 +128,7 @@ export class TcpReceiver implements Receiver {
   }
 
   private startQuickAcks(): void {
-    const { receiveWindowBytes = Infinity, segmentBytes } = this.spec;
-    this.quickAcks = clamp(receiveWindowBytes / (2 * segmentBytes), 1, QUICK_ACKS) | 0;
+    this.quickAcks = this.mostQuickAcks;
   }
 
   private ackDelaySeconds(): number {
@@ -168,7 +171,7 @@ export class TcpReceiver implements Receiver {
     const { ack } = path.network;
     const sawFin = this.finSegment >= 0 && this.expected > this.finSegment;
     ack.segment = this.expected;
-    ack.flags = flags | (this.congested ? TcpFlag.ECE : 0) | (sawFin ? TcpFlag.FIN : 0);
+    ack.flags = flags | (this.congested ? ECE : 0) | (sawFin ? FIN : 0);
     ack.sackFrom = this.sackFrom;
     ack.sackTo = this.sackTo;
     ack.echoSeconds = this.echoSeconds;
@@ -181,9 +184,11 @@ export class TcpReceiver implements Receiver {
   }
 
   private countCompletion(seconds: number): void {
-    const { spec } = this;
-    if (spec.class !== "short") return;
-    const deliveredSeconds = seconds - (spec.rttSeconds + spec.senderSideRttSeconds) / 2;
-    this.path.network.accounts.countShortFlow(spec.startSeconds, deliveredSeconds);
+    const { spec, path } = this;
+    path.network.accounts.countCompletion(
+      path.flow,
+      spec,
+      seconds - (path.rttSeconds + spec.senderSideRttSeconds) / 2,
+    );
   }
 }

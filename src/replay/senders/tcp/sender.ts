@@ -1,6 +1,7 @@
 import { TcpFlag } from "../../../pcap/packet.js";
+import { clamp } from "../../../units/statistics.js";
 import { ECN_BITS } from "../../queue.js";
-import { packHeader } from "../../records.js";
+import { MAX_FRAME_BYTES, packHeader } from "../../records.js";
 import type { TcpFlow } from "../../workload.js";
 import type { CongestionControl, Pacer } from "../congestion/congestion-control.js";
 import { CONGESTION_CONTROL_CLASSES } from "../congestion/registry.js";
@@ -18,6 +19,8 @@ import type { Recovery, Transmitter } from "./recovery.js";
 import { RttEstimator } from "./rtt-estimator.js";
 import { NO_SEGMENT, Scoreboard } from "./scoreboard.js";
 
+const { CWR, FIN, PSH, SYN } = TcpFlag;
+
 /** RFC 6928, and RFC 2581 §3.1 for the papers' stack. */
 const INITIAL_SEGMENTS = 10;
 const NEWRENO_INITIAL_SEGMENTS = 2;
@@ -26,7 +29,9 @@ const DEFER_SECONDS = 0.001;
 /** A host stops sending while its own link has this much waiting, so that a slow one builds no endless queue. */
 const HOST_QUEUE_SECONDS = 0.01;
 
-export interface ConnectionEvents {
+export interface Connection {
+  readonly headerBytes: number;
+  readonly trafficClass: number;
   onDataEnd(segment: number): void;
   onClosed(): void;
 }
@@ -57,15 +62,15 @@ export class TcpSender implements AckListener, Socket, Transmitter {
     spec: TcpFlow,
     private readonly headers: TcpHeaders | null,
     handshakeSeconds: number,
-    private readonly connection: ConnectionEvents,
+    private readonly connection: Connection,
   ) {
-    const { random } = path.network;
+    const { draws } = path.network;
     const isLinux = spec.stack !== "newreno";
     const rtt = new RttEstimator(handshakeSeconds);
     this.offloads = isLinux;
-    this.segmentBytes = Math.round(spec.segmentBytes) | 0;
-    this.headerBytes = Math.round(spec.frameBytes - spec.segmentBytes) | 0;
-    this.trafficClass = spec.trafficClass ?? 0;
+    this.headerBytes = connection.headerBytes;
+    this.trafficClass = connection.trafficClass;
+    this.segmentBytes = clamp(Math.round(spec.segmentBytes), 1, MAX_FRAME_BYTES - this.headerBytes) | 0;
     // A real sender fills an odd window with a short segment. The nearest number of full ones keeps its rate.
     const windowSegments = Math.round((spec.receiveWindowBytes ?? Infinity) / this.segmentBytes);
     this.receiveWindowBytes = Math.max(1, windowSegments) * this.segmentBytes;
@@ -73,7 +78,7 @@ export class TcpSender implements AckListener, Socket, Transmitter {
     this.board = new Scoreboard(path, rtt);
     const initialSegments = isLinux ? INITIAL_SEGMENTS : NEWRENO_INITIAL_SEGMENTS;
     this.window = new Window(path, this.board, rtt, initialSegments, this.segmentBytes);
-    this.control = new CONGESTION_CONTROL_CLASSES[spec.congestionControl](this.window, random);
+    this.control = new CONGESTION_CONTROL_CLASSES[spec.congestionControl](this.window, draws);
     this.pacer = this.control.pacer;
     this.recovery = new (isLinux ? RackRecovery : NewRenoRecovery)(this.window, this.control, this, path);
   }
@@ -102,10 +107,10 @@ export class TcpSender implements AckListener, Socket, Transmitter {
   }
 
   onAck(ack: Ack): void {
-    if (ack.flags & TcpFlag.SYN) return;
+    if (ack.flags & SYN) return;
     this.recovery.onAck(ack);
     this.transmit();
-    if (ack.flags & TcpFlag.FIN) this.connection.onClosed();
+    if (ack.flags & FIN) this.connection.onClosed();
   }
 
   onTimer(): void {
@@ -130,10 +135,8 @@ export class TcpSender implements AckListener, Socket, Transmitter {
     }
     const sentNew = board.next - firstNew;
     const filled = deferred || board.inFlight >= window.segments;
-    if (sentNew > 0 || filled) {
-      window.noteUse(filled);
-      if (this.pacer === null) window.decayIfUnused(this.unsentBytes === 0);
-    }
+    if (filled) window.noteFilled();
+    else if (sentNew > 0) window.noteUnfilled(this.pacer === null && this.unsentBytes === 0);
     this.recovery.onSent(sentNew, resent, resentFirst);
   }
 
@@ -148,6 +151,7 @@ export class TcpSender implements AckListener, Socket, Transmitter {
     this.board.addResend(segment);
     // RFC 3168 §6.1.5: a retransmission is not ECN-capable.
     this.emit(segment, this.board.payloadBytes(segment), this.trafficClass & ~ECN_BITS, 0);
+    this.lastSendSeconds = this.path.nowSeconds;
   }
 
   private get hasNewSegment(): boolean {
@@ -201,18 +205,25 @@ export class TcpSender implements AckListener, Socket, Transmitter {
   private sendBurst(most: number): void {
     const { board, recovery, pacer } = this;
     if (board.inFlight === 0) this.control.onRestart?.(this.path.nowSeconds - this.lastSendSeconds);
+    let flags = 0;
+    if (recovery.owesWindowReduced) {
+      recovery.owesWindowReduced = false;
+      if (this.trafficClass & ECN_BITS) flags = CWR;
+    }
+    const { segmentBytes, receiveWindowBytes } = this;
+    let { unsentBytes } = this;
     let count = 0;
-    for (let more = true; more;) {
-      const bytes = Math.min(this.unsentBytes, this.segmentBytes) | 0;
-      this.unsentBytes -= bytes;
+    for (let more = true; more; flags = 0) {
+      const bytes = unsentBytes < segmentBytes ? unsentBytes | 0 : segmentBytes;
+      unsentBytes -= bytes;
       pacer?.onSend(board.next);
       const segment = board.addNew(bytes);
-      more = ++count < most && this.hasNewSegment;
-      let flags = !more && (count > 1 || this.unsentBytes === 0) && bytes > 0 ? TcpFlag.PSH : 0;
-      if (recovery.owesWindowReduced && this.trafficClass & ECN_BITS) flags |= TcpFlag.CWR;
-      recovery.owesWindowReduced = false;
+      more = ++count < most && unsentBytes > 0 && board.outstandingBytes + segmentBytes <= receiveWindowBytes;
+      if (!more && (count > 1 || (unsentBytes === 0 && bytes > 0))) flags |= PSH;
       this.emit(segment, bytes, this.trafficClass, flags);
     }
+    this.unsentBytes = unsentBytes;
+    this.lastSendSeconds = this.path.nowSeconds;
     if (pacer !== null) this.pace(pacer, count);
   }
 
@@ -234,12 +245,11 @@ export class TcpSender implements AckListener, Socket, Transmitter {
   }
 
   private emit(segment: number, payloadBytes: number, trafficClass: number, flags: number): void {
-    const allFlags = segment === this.finSegment ? flags | TcpFlag.FIN : flags;
+    const allFlags = segment === this.finSegment ? flags | FIN : flags;
     const record = this.path.send(
       segment,
       packHeader(payloadBytes + this.headerBytes, trafficClass, allFlags),
     );
     this.headers?.describeSent(record, segment, payloadBytes, allFlags);
-    this.lastSendSeconds = this.path.nowSeconds;
   }
 }

@@ -38,7 +38,7 @@ export class WindowTuning {
 
   /** Returns whether a segment that arrives this far beyond the next one expected opens the window. */
   opens(segmentsAhead: number): boolean {
-    this.limit = Math.max(this.limit, 2 * this.bestRound + segmentsAhead);
+    if (segmentsAhead > 0) this.limit = Math.max(this.limit, 2 * this.bestRound + segmentsAhead);
     if (this.offered >= this.limit) return false;
     this.offered += 2;
     return true;
