@@ -41,6 +41,9 @@ const AIX_LINK_TYPES = new Map([
 ]);
 
 interface Layout {
+  magic: number;
+  headerBytes: number;
+  linkField: number;
   littleEndian: boolean;
   tickNanoseconds: number;
   recordHeaderBytes: number;
@@ -57,10 +60,20 @@ class PcapParser implements RecordParser {
 
   parse(batch: RecordBatch, start: number, end: number): number {
     const { littleEndian, tickNanoseconds, recordHeaderBytes, mayHaveSwappedLengths } = this.layout;
+    const { magic, headerBytes, linkField } = this.layout;
     const { view } = batch;
     let at = start;
     while (at + recordHeaderBytes <= end) {
       const seconds = view.getUint32(at + RecordField.SECONDS, littleEndian);
+      if (seconds === magic && view.getUint16(at + Header.MAJOR_VERSION, littleEndian) === 2) {
+        // Files that were joined with cat.
+        if (at + headerBytes > end) break;
+        if (view.getUint32(at + Header.LINK_TYPE, littleEndian) !== linkField) {
+          throw new Damage(at, "another file of a different link type starts; name the files one by one");
+        }
+        at += headerBytes;
+        continue;
+      }
       const first = view.getUint32(at + RecordField.CAPTURED_LENGTH, littleEndian);
       const second = view.getUint32(at + RecordField.WIRE_LENGTH, littleEndian);
       if (!areFrameLengths(first, second)) throw oversizedFrame(at, first, second);
@@ -107,7 +120,8 @@ export const pcap: Container = {
   open(head, file) {
     const littleEndian = VARIANTS.has(head.readUInt32LE());
     const view = new DataView(head.buffer, head.byteOffset, head.length);
-    const variant = VARIANTS.get(view.getUint32(0, littleEndian))!;
+    const magic = view.getUint32(0, littleEndian);
+    const variant = VARIANTS.get(magic)!;
     requireHeader(head, variant.headerBytes);
     const major = view.getUint16(Header.MAJOR_VERSION, littleEndian);
     const minor = view.getUint16(Header.MINOR_VERSION, littleEndian);
@@ -117,6 +131,9 @@ export const pcap: Container = {
       plausibleRecords(view, littleEndian, variant, bytes),
     );
     const layout = {
+      magic,
+      headerBytes: variant.headerBytes,
+      linkField,
       littleEndian,
       tickNanoseconds: aixLinkType === undefined ? variant.tickNanoseconds : 1,
       recordHeaderBytes: variant.recordHeaderBytes[fits.indexOf(Math.max(...fits))],

@@ -42,6 +42,8 @@ export interface Exit {
 export class CrossingSurvey {
   readonly exits = new Map<number, Exit>();
   private readonly keys: RecentKeys;
+  /** Departures with no arrival count only once another point shows that its capture had not ended. */
+  private readonly unconfirmed: Exit[] = [];
   private readonly seen: {
     point: number;
     timeSeconds: number;
@@ -77,6 +79,8 @@ export class CrossingSurvey {
       this.exits.set(id, exit);
     }
     exit.packets++;
+    if (this.unconfirmed.at(-1) !== exit)
+      for (const other of this.unconfirmed.splice(0)) other.packetsWithoutArrival++;
     const high = shapeOf(frame);
     const low = mix(high + placeOf(frame), this.comparesTimestamps ? timestampOf(frame) : 0);
     // Translation changes one end. Two unrelated packets can agree in the rest if they hold nothing distinctive.
@@ -97,7 +101,7 @@ export class CrossingSurvey {
       if (delaySeconds > 0 || this.isMarked) exit.flows.add(ends);
       return;
     }
-    if (exit.flows.has(ends)) exit.packetsWithoutArrival++;
+    if (exit.flows.has(ends)) this.unconfirmed.push(exit);
     this.seen[this.keys.add(high, low)] = {
       point,
       timeSeconds: packet.timeSeconds,

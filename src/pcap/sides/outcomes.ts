@@ -54,7 +54,8 @@ export class Outcomes {
       (room.marks[slot] & (Mark.AT_LINK | Mark.BEGAN_OUTGOING)) === 0 ||
       routes.entryOf(ends) === room.entries[slot];
     const wasForwarded = route === Route.LINK || route === Route.TRANSLATED;
-    if (wasForwarded && !isArrival && seconds > progress.firstDepartureSeconds) this.packetsWithoutArrival++;
+    const areBothCaptured = seconds > progress.firstDepartureSeconds && seconds < progress.farSideSeenSeconds;
+    if (wasForwarded && !isArrival && areBothCaptured) this.packetsWithoutArrival++;
     // Under its other addresses the packet would start a flow of its own.
     if (route === Route.TRANSLATED) return;
 

@@ -10,6 +10,8 @@ export class QueueProgress {
   otherServedSeconds = -Infinity;
   /** When the capture last showed anything of the link. */
   linkSeenSeconds = -Infinity;
+  /** When it last showed anything of the other side. */
+  farSideSeenSeconds = -Infinity;
   /** Whatever left the link before this may have been in its queue when the capture began. */
   firstDepartureSeconds = Infinity;
   private overtakingPackets = 0;

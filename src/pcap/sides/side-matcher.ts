@@ -40,6 +40,7 @@ export class SideMatcher {
     const exit = exitOf(frame);
     const isAtLink = exit === plan.exit || (plan.hasOwnInterface && packet.interfaceId === plan.interfaceId);
     if (isAtLink || !plan.hasOwnInterface) this.progress.linkSeenSeconds = packet.timeSeconds;
+    if (!isAtLink) this.progress.farSideSeenSeconds = packet.timeSeconds;
     while (room.count > 0 && (room.isFull || room.arrivalSeconds[room.oldest] < dueSeconds))
       this.outcomes.handOnOldest();
 
