@@ -1,0 +1,72 @@
+import { spawn, spawnSync, type ChildProcess } from "node:child_process";
+import { once } from "node:events";
+import { readFile } from "node:fs/promises";
+import { join } from "node:path";
+import { text } from "node:stream/consumers";
+
+export interface Timing {
+  wallSeconds: number;
+  /** Null without GNU time. */
+  cpuSeconds: number | null;
+  peakBytes: number | null;
+  /** What the process printed, if that was kept. */
+  output: string;
+}
+
+export interface Command {
+  words: string[];
+  /** A file to send through a pipe to standard input. */
+  pipedFile?: string;
+  keepsOutput?: boolean;
+}
+
+export function isInstalled(program: string): boolean {
+  return spawnSync("sh", ["-c", 'command -v "$0"', program]).status === 0;
+}
+
+export const HAS_GNU_TIME = spawnSync("time", ["-f", "%M", "true"]).status === 0;
+
+/** Times whole processes, from their start to their exit. */
+export class Stopwatch {
+  private running: ChildProcess | null = null;
+
+  constructor(
+    private readonly folder: string,
+    private readonly runs: number,
+  ) {}
+
+  /** The run with the median wall time. */
+  async time(command: Command, runs = this.runs): Promise<Timing> {
+    const timings = [];
+    while (timings.length < runs) timings.push(await this.timeOnce(command));
+    return timings.sort((a, b) => a.wallSeconds - b.wallSeconds)[(runs - 1) >> 1];
+  }
+
+  /** Ends the running process and those that it started. */
+  stop(): void {
+    if (this.running?.pid && this.running.exitCode === null) process.kill(-this.running.pid);
+  }
+
+  private async timeOnce({ words, pipedFile, keepsOutput }: Command): Promise<Timing> {
+    const usagePath = join(this.folder, "usage");
+    const timed = HAS_GNU_TIME ? ["time", "-f", "%U %S %M", "-o", usagePath, ...words] : words;
+    const [program, ...rest] = pipedFile ? ["sh", "-c", 'cat "$0" | "$@"', pipedFile, ...timed] : timed;
+    const start = performance.now();
+    const child = spawn(program, rest, {
+      stdio: ["ignore", keepsOutput ? "pipe" : "ignore", "pipe"],
+      detached: true,
+    });
+    this.running = child;
+    const [output, errors, [code]] = await Promise.all([
+      child.stdout ? text(child.stdout) : "",
+      text(child.stderr!),
+      once(child, "close"),
+    ]);
+    this.running = null;
+    const wallSeconds = (performance.now() - start) / 1000;
+    if (code !== 0) throw new Error(`${words.join(" ")} failed with ${code}: ${errors.trim().slice(-500)}`);
+    if (!HAS_GNU_TIME) return { wallSeconds, cpuSeconds: null, peakBytes: null, output };
+    const [user, system, peakKibibytes] = (await readFile(usagePath, "utf8")).split(" ").map(Number);
+    return { wallSeconds, cpuSeconds: user + system, peakBytes: peakKibibytes * 1024, output };
+  }
+}
