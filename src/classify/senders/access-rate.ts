@@ -23,3 +23,8 @@ export function accessRateOf(history: FlowHistory, capacityBitsPerSecond: number
     ? bitsPerSecond
     : null;
 }
+
+/** For a capture in which no flow shows its access rate: a gigabit port, or one much faster than the link. */
+export function defaultAccessRate(capacityBitsPerSecond: number): number {
+  return Math.max(1e9, 10 * capacityBitsPerSecond);
+}

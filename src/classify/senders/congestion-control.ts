@@ -25,11 +25,13 @@ const ROUND_CHANGE = {
   shrinks: { reno: 0.02, cubic: 0.02, bbr: 0.25 },
   stays: { reno: 0.13, cubic: 0.42, bbr: 0.35 },
   addsOne: { reno: 0.78, cubic: 0.42, bbr: 0.1 },
+  /** Either of the last two, in a window too large to tell them apart. */
+  holds: { reno: 0.91, cubic: 0.84, bbr: 0.45 },
   climbs: { reno: 0.04, cubic: 0.11, bbr: 0.05 },
   jumps: { reno: 0.03, cubic: 0.03, bbr: 0.25 },
 } satisfies Record<string, ByControl>;
-/** A window is known to within this share, since ACKs of one timestamp cannot be told apart. */
-const WINDOW_ERROR = 0.02;
+/** Where windows are misread by more than this share, the changes between rounds are mostly noise. */
+const MAX_ROUND_ERROR = 0.08;
 /** Slow start is alike in all three. */
 const SLOW_START_GROWTH = 1.5;
 
@@ -37,38 +39,45 @@ const SLOW_START_GROWTH = 1.5;
 export const DEFAULT_MIX: ByControl = { reno: 0.2, cubic: 1, bbr: 0.2 };
 const POOLING_PASSES = 12;
 
-function lossLikelihood(name: CongestionControlName, before: number, after: number): number {
+function lossLikelihood(
+  name: CongestionControlName,
+  before: number,
+  after: number,
+  errorShare: number,
+): number {
   const expected = Math.max(2, Math.floor(KEPT_AT_LOSS[name] * before) + 0.2);
-  const spread = 0.4 + KEPT_SPREAD[name] * before;
+  const spread = 0.4 + Math.max(KEPT_SPREAD[name], errorShare / 2) * before;
   const fit = Math.exp(-0.5 * ((after - expected) / spread) ** 2) / (spread * Math.sqrt(2 * Math.PI));
   return (1 - ODD_RECOVERIES) * fit + ODD_RECOVERIES / before;
 }
 
 /** Null where the change tells nothing. */
-function roundChange(windows: readonly number[], round: number): ByControl | null {
+function roundChange(windows: readonly number[], round: number, errorShare: number): ByControl | null {
   const [before, after] = [windows[round - 1], windows[round]];
-  const error = Math.max(0.5, WINDOW_ERROR * before);
+  const error = Math.max(0.5, errorShare * before);
   if (after < before - error) return ROUND_CHANGE.shrinks;
   if (after >= SLOW_START_GROWTH * before && after > before + 1.5) return null;
   if (after > before + 1 + error)
     return before <= windows[round - 2] ? ROUND_CHANGE.jumps : ROUND_CHANGE.climbs;
-  if (error > 1) return null;
+  if (error > 1) return ROUND_CHANGE.holds;
   return after > before + 0.5 ? ROUND_CHANGE.addsOne : ROUND_CHANGE.stays;
 }
 
 /** The log-likelihood of a congestion-limited flow's windows under each control. */
-export function windowEvidence(epochs: readonly Epoch[]): ByControl {
+export function windowEvidence(epochs: readonly Epoch[], errorShare: number): ByControl {
   const losses = epochs.filter((epoch) => epoch.windowAtLoss >= MIN_TELLING_WINDOW);
   // An epoch's last round is cut short by the loss.
-  const changes = epochs
-    .flatMap(({ windows }) => windows.slice(1, -1).map((_, index) => roundChange(windows, index + 1)))
+  const changes = (errorShare > MAX_ROUND_ERROR ? [] : epochs)
+    .flatMap(({ windows }) =>
+      windows.slice(1, -1).map((_, index) => roundChange(windows, index + 1, errorShare)),
+    )
     .filter((change) => change !== null);
   // Rounds repeat one another's errors, so their weight grows only with the root of their number.
   const roundWeight = Math.min(0.5, 2 / Math.sqrt(changes.length));
   return byControl((name) => {
     let evidence = 0;
     for (const loss of losses)
-      evidence += Math.log(lossLikelihood(name, loss.windowAtLoss, loss.firstWindow));
+      evidence += Math.log(lossLikelihood(name, loss.windowAtLoss, loss.firstWindow, errorShare));
     for (const change of changes) evidence += roundWeight * Math.log(change[name]);
     return evidence;
   });

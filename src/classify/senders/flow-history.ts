@@ -1,6 +1,9 @@
 import { TcpFlag } from "../../pcap/packet.js";
 import type { PacketLog } from "./packet-log.js";
 
+/** The usual period of a timestamp clock, and the shortest that RFC 7323 §5.4 advises. */
+export const TICK_SECONDS = 0.001;
+
 /** A flow's packets with payload. Bytes count from the SYN or the first one seen, and do not wrap. */
 export interface Segments {
   /** When each reached the queue. */
@@ -35,6 +38,8 @@ export interface FlowPath {
 export interface FlowHistory extends FlowPath {
   segments: Segments;
   acks: Acks;
+  /** The tap was before the queue. */
+  hasExactArrivals: boolean;
   /** The highest byte sent. */
   sentBytes: number;
   /** When its first SYN or SYN-ACK reached the queue. */
@@ -48,6 +53,7 @@ export interface HistorySource {
   sent: Int32Array;
   received: Int32Array;
   arrivalSecondsOf(index: number): number;
+  hasExactArrivals: boolean;
   path: FlowPath;
 }
 
@@ -103,7 +109,8 @@ function readAcks(log: PacketLog, packets: Int32Array, firstSequence: number): A
 
 /**
  * A segment echoes the timestamp of the last ACK that its sender had, RFC 7323 §4.3. Among ACKs of one timestamp, and
- * without the option, the sender's half of the RTT decides.
+ * without the option, the sender's half of the RTT decides. An estimated arrival is too rough for ACKs a tick apart,
+ * so there the last of them is taken. That never overstates the flight, and is right for some segment of each round.
  */
 function matchAcks(
   source: HistorySource,
@@ -117,16 +124,20 @@ function matchAcks(
   let last = -1;
   data.forEach((index, segment) => {
     const seenBySeconds = segments.arrivalSeconds[segment] - source.path.senderSideRttSeconds;
+    const tickSeenBySeconds = source.hasExactArrivals
+      ? seenBySeconds
+      : log.timeSeconds(index) - source.path.senderSideRttSeconds / 2;
     for (; last + 1 < ackPackets.length && ackPackets[last + 1] < index; last++) {
       const next = ackPackets[last + 1];
-      const isInTime = log.timeSeconds(next) <= seenBySeconds;
+
       if (!echoMoves || !log.hasTimestamp(index) || !log.hasTimestamp(next)) {
-        if (isInTime) continue;
+        if (log.timeSeconds(next) <= seenBySeconds) continue;
         break;
       }
       const echoAhead = serialDistance(log.timestampValue(next), log.timestampEcho(index));
       const isSameTick = last >= 0 && log.timestampValue(ackPackets[last]) === log.timestampValue(next);
-      if (echoAhead < 0 || (echoAhead === 0 && isSameTick && !isInTime)) break;
+      if (echoAhead < 0 || (echoAhead === 0 && isSameTick && log.timeSeconds(next) > tickSeenBySeconds))
+        break;
     }
     segments.lastAck.push(last);
   });
@@ -156,6 +167,7 @@ export function readHistory(source: HistorySource): FlowHistory | null {
     segments,
     acks: readAcks(log, ackPackets, firstSequence),
     ...source.path,
+    hasExactArrivals: source.hasExactArrivals,
     sentBytes: segments.endByte.reduce((highest, byte) => Math.max(highest, byte)),
     openSeconds: opens ? source.arrivalSecondsOf(sent[0]) : null,
     ending: endingOf(source),

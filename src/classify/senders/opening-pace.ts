@@ -1,13 +1,13 @@
 import type { ByControl } from "./congestion-control.js";
-import { isFullSegment, type FlowHistory } from "./flow-history.js";
+import { isFullSegment, TICK_SECONDS, type FlowHistory } from "./flow-history.js";
 
 /** Linux sends the initial window at once under every control, so pacing shows in the segments that follow it. */
 const FIRST_PACED_SEGMENT = 10;
 const SEGMENTS_NEEDED = 20;
 const LAST_SEGMENT_STUDIED = 40;
-/** A timestamp clock ticks about once a millisecond, so less than this may be no time at all. */
-const RESOLUTION_SECONDS = 0.002;
-const TICK_SECONDS = 0.001;
+/** Less than this may be no time at all. */
+const RESOLUTION_SECONDS = 2 * TICK_SECONDS;
+
 /** BBR starts at about 30 segments an RTT, so this is three segments' worth. */
 const PACED_SHARE_OF_RTT = 0.1;
 

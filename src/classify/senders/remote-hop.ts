@@ -1,7 +1,12 @@
-import { median } from "../../units/statistics.js";
+import { median, quantile } from "../../units/statistics.js";
 import type { Flow } from "../measurement.js";
 import { meanBytesPerSecond, type FlowHistory } from "./flow-history.js";
-import type { Epoch } from "./window-rounds.js";
+import { roundWindows, type Epoch } from "./window-rounds.js";
+
+export interface HopSize {
+  bitsPerSecond: number;
+  bufferBytes: number;
+}
 
 /** Long enough to even out delayed ACKs, and short enough to fit between two losses. */
 const SPAN_SEGMENTS = 6;
@@ -9,22 +14,15 @@ const SPAN_SEGMENTS = 6;
 const MIN_BUFFER_FRAMES = 4;
 /** A hop that is a flow's bottleneck is busy most of the time. Faster spans are bursts through a shared or lossy one. */
 const MIN_BUSY_SHARE = 0.7;
-
 /** Slow start doubles a window of 10 segments to over 1,000 within this many round trips. */
 const SLOW_START_ROUNDS = 8;
 const MIN_REMOTE_DROPS = 3;
-
-/**
- * Whether a flow met a limit elsewhere. One that ended in slow start met none, whatever its class. One that loses a
- * good part of its packets elsewhere is held there too, though it is this link that limits it today.
- */
-export function hasRemoteLimit(flow: Flow, history: FlowHistory, epochs: readonly Epoch[]): boolean {
-  if (flow.class === "lbp") return flow.remoteDrops >= Math.max(MIN_REMOTE_DROPS, flow.localDrops / 2);
-  const isLossFree = flow.remoteDrops === 0 && epochs.length === 1;
-  const endedInSlowStart =
-    isLossFree && history.openSeconds !== null && epochs[0].windows.length <= SLOW_START_ROUNDS;
-  return flow.class === "rbp" && !endedInSlowStart;
-}
+/** A flow queues elsewhere if the path and this link's queue leave this share of its window unexplained. */
+const MIN_QUEUED_SHARE = 0.25;
+/** A busy hop delivers at one rate: the quartiles lie within this factor. */
+const STEADY_SPREAD = 1.3;
+/** A hop that never overflowed is given room for this many times the largest window. */
+const UNSEEN_ROOM = 1.5;
 
 /** The rates, in segments a second, at which runs of ACKs with no loss among them came back. */
 function deliveryRates({ acks, segmentBytes }: FlowHistory): number[] {
@@ -40,25 +38,59 @@ function deliveryRates({ acks, segmentBytes }: FlowHistory): number[] {
   return rates;
 }
 
+function endedInSlowStart(flow: Flow, history: FlowHistory, epochs: readonly Epoch[]): boolean {
+  if (history.openSeconds === null || flow.remoteDrops > 0 || epochs.length !== 1) return false;
+  return epochs[0].windows.length <= SLOW_START_ROUNDS;
+}
+
+/** This link's drops may limit a flow today that a slower hop would hold if they stopped. It loses or queues there. */
+function meetsAnotherHop(flow: Flow, windows: number[], rates: number[], pathSegments: number): boolean {
+  if (flow.remoteDrops >= Math.max(MIN_REMOTE_DROPS, flow.localDrops / 2)) return true;
+  if (windows.length <= 2 * SLOW_START_ROUNDS) return false;
+  const window = median(windows);
+  const queues = window - pathSegments > Math.max(MIN_BUFFER_FRAMES, MIN_QUEUED_SHARE * window);
+  return queues && quantile(rates, 0.75) < STEADY_SPREAD * quantile(rates, 0.25);
+}
+
+/** The window that overflows the hop. Where a flow loses here too, the remote losses are those at its larger windows. */
+function overflowingWindow(
+  { localDrops, remoteDrops }: Flow,
+  epochs: readonly Epoch[],
+  pathSegments: number,
+): number {
+  const atLoss = epochs.map((epoch) => epoch.windowAtLoss).filter((window) => window > 0);
+  if (remoteDrops >= MIN_REMOTE_DROPS && atLoss.length > 0) {
+    return quantile(atLoss, 1 - remoteDrops / (remoteDrops + localDrops) / 2);
+  }
+  return UNSEEN_ROOM * roundWindows(epochs).reduce((most, window) => Math.max(most, window), pathSegments);
+}
+
 /**
- * The slower hop that limits a flow elsewhere. Its rate is that at which it delivers while busy. Its buffer is what the
- * window holds at a loss beyond what the path does, which includes the wait in this link's queue.
+ * The slower hop that limits a flow elsewhere, or null. Its rate is that at which it delivers while busy. Its buffer is
+ * what the window holds at a loss beyond what the path and this link's queue do.
  */
 export function remoteHopOf(
+  flow: Flow,
   history: FlowHistory,
   epochs: readonly Epoch[],
-  queueDelaySeconds: number,
-): { bitsPerSecond: number; bufferBytes: number } {
-  const { segmentBytes, frameBytes, rttSeconds } = history;
+  loadedRttSeconds: number,
+): HopSize | null {
+  const { segmentBytes, frameBytes } = history;
+  const rates = deliveryRates(history);
   const meanRate = meanBytesPerSecond(history) / segmentBytes;
-  const busyRate = median(deliveryRates(history));
+  const busyRate = median(rates);
   const rate = busyRate > meanRate ? Math.min(busyRate, meanRate / MIN_BUSY_SHARE) : meanRate;
+  const pathSegments = rate * loadedRttSeconds;
+  const isHeld =
+    flow.class === "rbp"
+      ? !endedInSlowStart(flow, history, epochs)
+      : meetsAnotherHop(flow, roundWindows(epochs), rates, pathSegments);
+  if (!isHeld) return null;
 
-  const pathSegments = rate * (rttSeconds + queueDelaySeconds);
-  const atLoss = epochs.map((epoch) => epoch.windowAtLoss).filter((window) => window > 0);
-  const heldSegments = atLoss.length > 0 ? median(atLoss) - 0.5 - pathSegments : pathSegments;
+  // The segment that is dropped counts in the window, and so does part of a round's growth.
+  const frames = Math.round(overflowingWindow(flow, epochs, pathSegments) - 0.5 - pathSegments);
   return {
     bitsPerSecond: rate * frameBytes * 8,
-    bufferBytes: Math.max(MIN_BUFFER_FRAMES, Math.round(heldSegments)) * frameBytes,
+    bufferBytes: Math.max(MIN_BUFFER_FRAMES, frames) * frameBytes,
   };
 }

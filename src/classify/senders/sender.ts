@@ -1,4 +1,4 @@
-import type { Flow, FlowClass } from "../measurement.js";
+import type { Flow, FlowClass, Link } from "../measurement.js";
 import type { FlowDetail, Observation } from "../observation.js";
 import { accessRateOf } from "./access-rate.js";
 import { segmentsPerAckOf } from "./ack-habit.js";
@@ -6,10 +6,10 @@ import { windowEvidence, type ByControl } from "./congestion-control.js";
 import { readHistory, type FlowHistory, type FlowPath } from "./flow-history.js";
 import { fateOf, lastNewDataSeconds, wasRunning, type Fate } from "./lifetime.js";
 import { openingEvidence } from "./opening-pace.js";
-import { hasRemoteLimit, remoteHopOf } from "./remote-hop.js";
+import { remoteHopOf, type HopSize } from "./remote-hop.js";
 import type { Stretch } from "./stretch.js";
 import { bindingWindowBytes, heldWindowBytes, stallsWithin } from "./window-limit.js";
-import { epochsOf } from "./window-rounds.js";
+import { epochsOf, windowErrorOf } from "./window-rounds.js";
 import { thinkSecondsOf, writesOf, type WritePattern, type Writes } from "./writes.js";
 
 /** What the stretch shows of one reacting flow. Times are those of arrival at the queue; null is what it cannot show. */
@@ -29,7 +29,7 @@ export interface Sender extends FlowPath {
   accessBitsPerSecond: number | null;
   segmentsPerAck: number | null;
   windowBytes: number | null;
-  remoteHop: { bitsPerSecond: number; bufferBytes: number } | null;
+  remoteHop: HopSize | null;
   trafficClass: number;
 }
 
@@ -60,6 +60,11 @@ function writePatternOf(flowClass: FlowClass, stalls: boolean): WritePattern {
   return flowClass === "app-limited" || (flowClass === "window-limited" && stalls) ? "paced" : "bulk";
 }
 
+/** Unless the wait in this link's queue is known, it would pass for a wait elsewhere. */
+function mayShowHop(flow: Flow, link: Link): boolean {
+  return flow.class === "rbp" || (flow.class === "lbp" && link.meanQueueDelaySeconds !== null);
+}
+
 function meanWaitSeconds({ observation, stretch }: SenderSource, packets: Int32Array): number {
   const step = Math.ceil(packets.length / WAIT_SAMPLES);
   const sample = packets.filter((_, position) => position % step === 0);
@@ -79,12 +84,14 @@ export function inferSender(
   if (flow.class === "non-tcp") return null;
   const { observation, stretch, arrivalSecondsOf } = source;
   const { log } = stretch;
+  const { link } = observation.measurement;
   const sent = stretch.packetsOf(detail.id);
   const history = readHistory({
     log,
     sent,
     received: stretch.packetsOf(detail.id ^ 1),
     arrivalSecondsOf,
+    hasExactArrivals: link.tap !== "egress",
     path,
   });
   if (history === null || isMostlyAcks(history, sent.length)) return null;
@@ -102,9 +109,9 @@ export function inferSender(
       : bindingWindowBytes(history, epochs, detail.receiveWindowBytes);
   const pattern = writePatternOf(flow.class, stallsWithin(history, windowBytes, loadedRttSeconds));
   const writes = writesOf(history, pattern, loadedRttSeconds);
-  const remoteHop = hasRemoteLimit(flow, history, epochs) ? remoteHopOf(history, epochs, waitSeconds) : null;
+  const remoteHop = mayShowHop(flow, link) ? remoteHopOf(flow, history, epochs, loadedRttSeconds) : null;
   // An upstream hop spaces the packets anew.
-  const showsAccess = observation.measurement.link.tap !== "egress" && remoteHop === null;
+  const showsAccess = history.hasExactArrivals && remoteHop === null;
   return {
     ...path,
     class: flow.class,
@@ -116,7 +123,9 @@ export function inferSender(
     writes,
     fate: fateOf(history, writes, stretch),
     lastNewDataSeconds: lastNewDataSeconds(history),
-    controlEvidence: isCongestionLimited(flow.class) ? windowEvidence(epochs) : openingEvidence(history),
+    controlEvidence: isCongestionLimited(flow.class)
+      ? windowEvidence(epochs, windowErrorOf(history, loadedRttSeconds))
+      : openingEvidence(history),
     accessBitsPerSecond: showsAccess ? accessRateOf(history, source.capacityBitsPerSecond) : null,
     segmentsPerAck: segmentsPerAckOf(history),
     windowBytes,

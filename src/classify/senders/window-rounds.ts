@@ -1,4 +1,5 @@
-import { flightBytes, type FlowHistory } from "./flow-history.js";
+import { clamp } from "../../units/statistics.js";
+import { flightBytes, TICK_SECONDS, type FlowHistory } from "./flow-history.js";
 
 /** A run of round trips with no sign of congestion. Windows count full segments. */
 export interface Epoch {
@@ -12,6 +13,11 @@ export interface Epoch {
 
 /** The shortest retransmission timeout in use, which is Linux's. */
 const MIN_TIMEOUT_SECONDS = 0.2;
+/** Errors of a window: with timestamps at best and at worst, and without them from exact and from estimated arrivals. */
+const LEAST_ERROR = 0.02;
+const MOST_ERROR = 0.3;
+const CLOCKED_ERROR = 0.05;
+const ESTIMATED_ERROR = 0.1;
 
 /** Cuts a flow at its recoveries, in which the flight says nothing of the congestion window. */
 export function epochsOf(history: FlowHistory): Epoch[] {
@@ -54,4 +60,18 @@ export function epochsOf(history: FlowHistory): Epoch[] {
     lastWindow = window;
   });
   return epochs;
+}
+
+export function roundWindows(epochs: readonly Epoch[]): number[] {
+  return epochs.flatMap((epoch) => epoch.windows);
+}
+
+/**
+ * The share by which a window may be misread. Arrival times tell exactly which ACKs a sender had. At an egress tap only
+ * the timestamps do, to within a tick.
+ */
+export function windowErrorOf(history: FlowHistory, loadedRttSeconds: number): number {
+  const { hasExactArrivals, segments } = history;
+  if (Number.isNaN(segments.senderTicks[0])) return hasExactArrivals ? CLOCKED_ERROR : ESTIMATED_ERROR;
+  return hasExactArrivals ? LEAST_ERROR : clamp(TICK_SECONDS / loadedRttSeconds, LEAST_ERROR, MOST_ERROR);
 }

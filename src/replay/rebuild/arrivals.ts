@@ -1,12 +1,12 @@
 import type { Observation } from "../../classify/observation.js";
+import { defaultAccessRate } from "../../classify/senders/access-rate.js";
 import type { PacketLog } from "../../classify/senders/packet-log.js";
 import type { Stretch } from "../../classify/senders/stretch.js";
-import { bytesIn } from "../../units/size.js";
+import { bytesIn, drainSeconds } from "../../units/size.js";
 import type { Arrivals, ReplayLink } from "../workload.js";
 
 const MOMENT_SECONDS = 1e-6;
-/** Where no flow shows its access rate, senders are taken to be this much faster than the link. */
-export const DEFAULT_ACCESS_FACTOR = 10;
+
 /** The most that segmentation offload sends at once. */
 const MAX_BURST_BYTES = 65_536;
 
@@ -47,17 +47,20 @@ export function arrivalTimes(
   if (observation.measurement.link.tap !== "egress") return (index) => log.timeSeconds(index);
 
   const times = new Float64Array(log.length);
-  const secondsPerByte = 8 / link.capacityBitsPerSecond;
+  const accessBitsPerSecond = defaultAccessRate(link.capacityBitsPerSecond);
   let lastSeconds = -Infinity;
   let burstBytes = 0;
   forward.forEach((index, position) => {
     const departureSeconds = log.timeSeconds(index);
-    const sendingSeconds = (log.wireBytes(index) + link.frameOverheadBytes) * secondsPerByte;
+    const sendingSeconds = drainSeconds(
+      log.wireBytes(index) + link.frameOverheadBytes,
+      link.capacityBitsPerSecond,
+    );
     const isInBurst =
       position > 0 && burstBytes < MAX_BURST_BYTES && wereSentTogether(log, forward[position - 1], index);
     burstBytes = log.wireBytes(index) + (isInBurst ? burstBytes : 0);
     const estimate = isInBurst
-      ? lastSeconds + sendingSeconds / DEFAULT_ACCESS_FACTOR
+      ? lastSeconds + drainSeconds(log.wireBytes(index), accessBitsPerSecond)
       : departureSeconds - sendingSeconds - observation.queueDelayAt(departureSeconds);
     // The queue keeps the order of its packets, whatever the error of the delay.
     lastSeconds = Math.max(lastSeconds, estimate);

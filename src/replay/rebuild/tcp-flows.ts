@@ -1,5 +1,6 @@
 import type { CongestionControlName } from "../../classify/measurement.js";
 import type { Observation } from "../../classify/observation.js";
+import { defaultAccessRate } from "../../classify/senders/access-rate.js";
 import { DEFAULT_SEGMENTS_PER_ACK } from "../../classify/senders/ack-habit.js";
 import {
   DEFAULT_MIX,
@@ -12,7 +13,7 @@ import type { TimeRange } from "../../classify/senders/stretch-recorder.js";
 import { Ecn } from "../../pcap/packet.js";
 import { median } from "../../units/statistics.js";
 import type { ReplayLink, TcpFlow } from "../workload.js";
-import { DEFAULT_ACCESS_FACTOR } from "./arrivals.js";
+
 import { scheduleOf, warmUpSecondsOf } from "./schedule.js";
 
 /** How many flows' worth of evidence the bulk flows' mix is for the others. */
@@ -60,7 +61,7 @@ export function tcpFlowsOf(
   const senders = senderRows.map(({ sender }) => sender);
   const controlOf = congestionControl ? () => congestionControl : controlChooser(senders);
   const accessRates = senders.map((sender) => sender.accessBitsPerSecond);
-  const accessBitsPerSecond = typical(accessRates, DEFAULT_ACCESS_FACTOR * link.capacityBitsPerSecond);
+  const accessBitsPerSecond = typical(accessRates, defaultAccessRate(link.capacityBitsPerSecond));
   const ackHabits = senders.map((sender) => sender.segmentsPerAck);
   const segmentsPerAck = typical(ackHabits, DEFAULT_SEGMENTS_PER_ACK);
   const warmUpSeconds = warmUpSecondsOf(
