@@ -1,7 +1,7 @@
 import { median, quantile } from "../../units/statistics.js";
 import type { Flow } from "../measurement.js";
 import { meanBytesPerSecond, type FlowHistory } from "./flow-history.js";
-import { roundWindows, type Epoch } from "./window-rounds.js";
+import { endedInSlowStart, roundWindows, type Epoch } from "./window-rounds.js";
 
 export interface HopSize {
   bitsPerSecond: number;
@@ -14,8 +14,8 @@ const SPAN_SEGMENTS = 6;
 const MIN_BUFFER_FRAMES = 4;
 /** A hop that is a flow's bottleneck is busy most of the time. Faster spans are bursts through a shared or lossy one. */
 const MIN_BUSY_SHARE = 0.7;
-/** Slow start doubles a window of 10 segments to over 1,000 within this many round trips. */
-const SLOW_START_ROUNDS = 8;
+/** Fewer are mostly slow start, whose windows outrun the ACKs. */
+const MIN_ROUNDS = 16;
 const MIN_REMOTE_DROPS = 3;
 /** A flow queues elsewhere if the path and this link's queue leave this share of its window unexplained. */
 const MIN_QUEUED_SHARE = 0.25;
@@ -38,15 +38,10 @@ function deliveryRates({ acks, segmentBytes }: FlowHistory): number[] {
   return rates;
 }
 
-function endedInSlowStart(flow: Flow, history: FlowHistory, epochs: readonly Epoch[]): boolean {
-  if (history.openSeconds === null || flow.remoteDrops > 0 || epochs.length !== 1) return false;
-  return epochs[0].windows.length <= SLOW_START_ROUNDS;
-}
-
 /** This link's drops may limit a flow today that a slower hop would hold if they stopped. It loses or queues there. */
 function meetsAnotherHop(flow: Flow, windows: number[], rates: number[], pathSegments: number): boolean {
   if (flow.remoteDrops >= Math.max(MIN_REMOTE_DROPS, flow.localDrops / 2)) return true;
-  if (windows.length <= 2 * SLOW_START_ROUNDS) return false;
+  if (windows.length < MIN_ROUNDS) return false;
   const window = median(windows);
   const queues = window - pathSegments > Math.max(MIN_BUFFER_FRAMES, MIN_QUEUED_SHARE * window);
   return queues && quantile(rates, 0.75) < STEADY_SPREAD * quantile(rates, 0.25);
@@ -83,7 +78,7 @@ export function remoteHopOf(
   const pathSegments = rate * loadedRttSeconds;
   const isHeld =
     flow.class === "rbp"
-      ? !endedInSlowStart(flow, history, epochs)
+      ? !endedInSlowStart(history, epochs)
       : meetsAnotherHop(flow, roundWindows(epochs), rates, pathSegments);
   if (!isHeld) return null;
 

@@ -9,7 +9,7 @@ import { openingEvidence } from "./opening-pace.js";
 import { remoteHopOf, type HopSize } from "./remote-hop.js";
 import type { Stretch } from "./stretch.js";
 import { bindingWindowBytes, heldWindowBytes, stallsWithin } from "./window-limit.js";
-import { epochsOf, windowErrorOf } from "./window-rounds.js";
+import { endedInSlowStart, epochsOf, windowErrorOf } from "./window-rounds.js";
 import { thinkSecondsOf, writesOf, type WritePattern, type Writes } from "./writes.js";
 
 /** What the stretch shows of one reacting flow. Times are those of arrival at the queue; null is what it cannot show. */
@@ -55,8 +55,8 @@ function isMostlyAcks(history: FlowHistory, packets: number): boolean {
   return packets > 2 * history.segments.endByte.length + CONTROL_PACKETS;
 }
 
-function writePatternOf(flowClass: FlowClass, stalls: boolean): WritePattern {
-  if (flowClass === "short") return "messages";
+function writePatternOf(flowClass: FlowClass, stalls: boolean, isBrief: boolean): WritePattern {
+  if (flowClass === "short" || (flowClass === "app-limited" && isBrief)) return "messages";
   return flowClass === "app-limited" || (flowClass === "window-limited" && stalls) ? "paced" : "bulk";
 }
 
@@ -107,7 +107,8 @@ export function inferSender(
     flow.class === "window-limited"
       ? (heldWindowBytes(history, epochs) ?? detail.receiveWindowBytes)
       : bindingWindowBytes(history, epochs, detail.receiveWindowBytes);
-  const pattern = writePatternOf(flow.class, stallsWithin(history, windowBytes, loadedRttSeconds));
+  const stalls = stallsWithin(history, windowBytes, loadedRttSeconds);
+  const pattern = writePatternOf(flow.class, stalls, endedInSlowStart(history, epochs));
   const writes = writesOf(history, pattern, loadedRttSeconds);
   const remoteHop = mayShowHop(flow, link) ? remoteHopOf(flow, history, epochs, loadedRttSeconds) : null;
   // An upstream hop spaces the packets anew.

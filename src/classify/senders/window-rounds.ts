@@ -13,6 +13,8 @@ export interface Epoch {
 
 /** The shortest retransmission timeout in use, which is Linux's. */
 const MIN_TIMEOUT_SECONDS = 0.2;
+/** Slow start doubles a window of 10 segments to over 1,000 within this many round trips. */
+const SLOW_START_ROUNDS = 8;
 /** Errors of a window: with timestamps at best and at worst, and without them from exact and from estimated arrivals. */
 const LEAST_ERROR = 0.02;
 const MOST_ERROR = 0.3;
@@ -60,6 +62,11 @@ export function epochsOf(history: FlowHistory): Epoch[] {
     lastWindow = window;
   });
   return epochs;
+}
+
+/** The flow opened and ended within a few round trips and lost nothing, so it met no limit, whatever its class. */
+export function endedInSlowStart(history: FlowHistory, epochs: readonly Epoch[]): boolean {
+  return history.openSeconds !== null && epochs.length === 1 && epochs[0].windows.length <= SLOW_START_ROUNDS;
 }
 
 export function roundWindows(epochs: readonly Epoch[]): number[] {

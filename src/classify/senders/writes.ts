@@ -27,7 +27,7 @@ export function thinkSecondsOf({
 }: FlowHistory): number {
   if (openSeconds === null || segments.startByte[0] > 0) return 0;
   const handshakeEndSeconds =
-    segments.lastAck[0] < 0 ? openSeconds + rttSeconds : acks.timeSeconds[0] + senderSideRttSeconds;
+    acks.timeSeconds.length === 0 ? openSeconds + rttSeconds : acks.timeSeconds[0] + senderSideRttSeconds;
   const seconds = segments.arrivalSeconds[0] - handshakeEndSeconds;
   return seconds > rttSeconds / 2 ? seconds : 0;
 }
