@@ -1,6 +1,6 @@
 import type { Comparison } from "../analysis/compare.js";
 import { formatBytes } from "../units/format.js";
-import { METRICS, NO_FIGURE, orDash } from "./figures.js";
+import { NO_FIGURE, orDash, withMetrics } from "./figures.js";
 import { Screen, type TerminalOptions } from "./screen.js";
 
 /** Whether a change did what was predicted, then each figure before, as predicted and after. */
@@ -11,15 +11,11 @@ export function summarizeComparison(comparison: Comparison, options: TerminalOpt
   else if (asPredicted) screen.heading("The change did what was predicted.", "green");
   else screen.heading("The change did not do what was predicted.", "yellow");
 
-  const rows = METRICS.flatMap(({ key, label, format }) =>
-    figures
-      .filter(({ name }) => name === key)
-      .map(({ before, predicted, after, agrees }) => [
-        label,
-        ...[before, predicted, after].map((value) => orDash(value, format)),
-        agrees === null ? NO_FIGURE : agrees ? "yes" : "no",
-      ]),
-  );
+  const rows = withMetrics(figures).map(({ label, format, before, predicted, after, agrees }) => [
+    label,
+    ...[before, predicted, after].map((value) => orDash(value, format)),
+    agrees === null ? NO_FIGURE : agrees ? "yes" : "no",
+  ]);
   const sizes = [bufferBytes.before, bufferBytes.after, bufferBytes.after];
   screen.table([
     ["", "Before", "Predicted", "After", "As predicted"],

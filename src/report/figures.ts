@@ -27,6 +27,15 @@ export const METRICS = [
 
 export const METRIC_LABELS = METRICS.map(({ label }) => label);
 
+/** Each figure that is one of the metrics, with that metric's label and format. */
+export function withMetrics<Figure extends { name: string }>(
+  figures: Figure[],
+): (Figure & (typeof METRICS)[number])[] {
+  return METRICS.flatMap((metric) =>
+    figures.filter(({ name }) => name === metric.key).map((figure) => ({ ...figure, ...metric })),
+  );
+}
+
 export function metricTexts(outcome: Outcome | Link | null): string[] {
   return METRICS.map(({ key, format }) => orDash(outcome?.[key], format));
 }

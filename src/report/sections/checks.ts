@@ -1,22 +1,18 @@
 import type { Result, SelfCheck } from "../../analysis/result.js";
 import { formatCountOf, formatDuration } from "../../units/format.js";
 import { bullets, dataTable, status, textColumn } from "../elements.js";
-import { linkEstimates, METRICS, NO_FIGURE, origin } from "../figures.js";
+import { linkEstimates, NO_FIGURE, origin, withMetrics } from "../figures.js";
 import { type Content, html } from "../markup.js";
 
 const MAX_WARNINGS = 100;
 
 function selfCheckTable({ agrees, figures }: SelfCheck): Content {
-  const rows = METRICS.flatMap(({ key, label, format }) =>
-    figures
-      .filter(({ name }) => name === key)
-      .map((figure) => [
-        label,
-        format(figure.measured),
-        format(figure.replayed),
-        status(figure.agrees, figure.agrees ? "agrees" : "differs"),
-      ]),
-  );
+  const rows = withMetrics(figures).map(({ label, format, ...figure }) => [
+    label,
+    format(figure.measured),
+    format(figure.replayed),
+    status(figure.agrees, figure.agrees ? "agrees" : "differs"),
+  ]);
   return html`<p>
       The model was run at today's buffer, where the capture shows the true answer.
       ${agrees ? "The two agree." : "They differ, which lowers the confidence in every prediction here."}
