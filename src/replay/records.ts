@@ -5,7 +5,9 @@ export const NO_RECORD: RecordId = -1;
 // A row is 32 bytes, so that a packet costs one cache line wherever it goes. Its first four words are two times.
 const ROW_WORDS = 8;
 const NEXT = 4;
-const FLOW = 5;
+/** The flow, counted from 1. */
+const OWNER = 5;
+const FREE = 0;
 const SEGMENT = 6;
 const HEADER = 7;
 const TRAFFIC_CLASS_SHIFT = 16;
@@ -25,31 +27,36 @@ export const flagsOf = (header: number): number => header >>> FLAGS_SHIFT;
 /** The header of a record that is no packet. */
 export const NO_HEADER = 0;
 
-/** The packets of a run, in rows that are used again, so that none is allocated. */
+/**
+ * The packets of a run, in rows that are used again, so that none is allocated. Rows are handed out round a ring that
+ * is at most half full, which keeps the packets that a flow sends together next to each other in memory.
+ */
 export class Records {
   // One row at first, for the reason that `PacketPool` gives.
   private words = new Int32Array(ROW_WORDS);
   private times = new Float64Array(this.words.buffer);
-  private firstFree = NO_RECORD;
-  private used = 0;
+  private cursor = 0;
+  private takenWords = 0;
 
   /** `segment` counts a flow's packets from 0; `sentSeconds` is what a timestamp would carry. */
   take(flow: number, header: number, segment: number, seconds: number, sentSeconds: number): RecordId {
-    let record = this.firstFree;
-    if (record === NO_RECORD) record = this.addRow();
-    else this.firstFree = this.words[record + NEXT];
+    if (2 * (this.takenWords += ROW_WORDS) > this.words.length) this.grow();
     const { words, times } = this;
+    let record = this.cursor;
+    do record = (record + ROW_WORDS) & (words.length - 1);
+    while (words[record + OWNER] !== FREE);
+    this.cursor = record;
     words[record + HEADER] = header;
     words[record + SEGMENT] = segment;
-    words[record + FLOW] = flow;
+    words[record + OWNER] = flow + 1;
     times[(record >> 1) + 1] = sentSeconds;
     times[record >> 1] = seconds;
     return record;
   }
 
   release(record: RecordId): void {
-    this.words[record + NEXT] = this.firstFree;
-    this.firstFree = record;
+    this.words[record + OWNER] = FREE;
+    this.takenWords -= ROW_WORDS;
   }
 
   /** When the record reaches its next stop. */
@@ -75,7 +82,7 @@ export class Records {
   }
 
   flow(record: RecordId): number {
-    return this.words[record + FLOW];
+    return this.words[record + OWNER] - 1;
   }
 
   segment(record: RecordId): number {
@@ -90,13 +97,10 @@ export class Records {
     this.words[record + HEADER] = header;
   }
 
-  private addRow(): RecordId {
-    if (this.used === this.words.length) {
-      const larger = new Int32Array(this.used * 2);
-      larger.set(this.words);
-      this.words = larger;
-      this.times = new Float64Array(larger.buffer);
-    }
-    return (this.used += ROW_WORDS) - ROW_WORDS;
+  private grow(): void {
+    const larger = new Int32Array(this.words.length * 2);
+    larger.set(this.words);
+    this.words = larger;
+    this.times = new Float64Array(larger.buffer);
   }
 }

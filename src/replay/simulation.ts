@@ -100,7 +100,7 @@ export class Simulation implements QueueOutlet {
     const { packets } = this.queue;
     const record = packets.record[packet];
     if (this.tap?.side === "egress") this.showAtTap(this.tap, packet, doneSeconds);
-    if (record !== NO_RECORD) this.hosts.deliver(record, doneSeconds);
+    if (record !== NO_RECORD) this.hosts.deliver(packets.flow[packet], record, doneSeconds);
   }
 
   onDrop(packet: PacketId): void {

@@ -51,9 +51,8 @@ export class Hosts {
   }
 
   /** Carries on a packet whose last bit leaves the queue at `doneSeconds`. */
-  deliver(record: RecordId, doneSeconds: number): void {
+  deliver(flow: number, record: RecordId, doneSeconds: number): void {
     const { records, table } = this;
-    const flow = records.flow(record);
     const row = flow * COLUMNS;
     const wakeSeconds = table[row + WAKE_SECONDS];
     if (wakeSeconds === -Infinity) return records.release(record);
