@@ -118,14 +118,20 @@ function measuredOnly({ link, traffic }: Result): Content {
   );
 }
 
+/** Keeps each number on one line with its unit. */
+function withWholeQuantities(text: string): Content {
+  const parts = text.split(/([\d.,]+ (?:[kMGT]?B|[mµ]?s))\b/);
+  return parts.map((part, index) => (index % 2 === 0 ? part : html`<span class="quantity">${part}</span>`));
+}
+
 /** The first screen. */
 export function answerSection(result: Result): Markup {
   const { headline, sentences, tone } = verdictOf(result);
   const { recommendation, warnings } = result;
   return html`<section id="answer" class="${tone}">
     <div class="verdict">
-      <h1>${headline}</h1>
-      <p class="lede">${sentences.join(" ")}</p>
+      <h1>${withWholeQuantities(headline)}</h1>
+      <p class="lede">${withWholeQuantities(sentences.join(" "))}</p>
     </div>
     ${
       recommendation
