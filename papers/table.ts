@@ -23,7 +23,7 @@ export function utilizationPercent(share: number): string {
 }
 
 export function lossPercent(share: number): string {
-  return share >= 0.001 ? (share * 100).toFixed(2) : String(Number((share * 100).toPrecision(1)));
+  return share >= 0.0005 ? (share * 100).toFixed(2) : String(Number((share * 100).toPrecision(1)));
 }
 
 export function verdict(holds: boolean): string {

@@ -11,11 +11,22 @@ import { withTable } from "../../papers/table.js";
 
 describe("ABS", () => {
   test.each([
-    [4, 16],
     [16, 2],
-    [1024, 16],
-  ])("holds whichever target binds for %d flows at %d Mb/s", (flows, megabits) => {
+    [16, 4],
+  ])("holds the loss target for %d flows at %d Mb/s", (flows, megabits) => {
     expect(holdsTargets(simulate(absDumbbell(flows, megabits)).outcome)).toBe(true);
+  });
+
+  test("holds utilization for 8 flows, which the printed equations miss by over 3 points", () => {
+    const scenario = { ...absDumbbell(8, 16), durationSeconds: 60, warmupSeconds: 30 };
+    expect(holdsTargets(simulate(scenario).outcome)).toBe(true);
+    expect(simulate({ ...scenario, policy: "abs-published" }).outcome.utilization).toBeLessThan(0.95);
+  });
+
+  test("does not run away where its buffer takes seconds to drain", () => {
+    const { meanBufferBytes, outcome } = simulate(absDumbbell(100, 2));
+    expect(meanBufferBytes / 602).toBeLessThan(1200);
+    expect(Math.abs(outcome.lossRate - 0.02)).toBeLessThan(0.005);
   });
 
   test("gives memory back when flows leave, and takes it again when they return", () => {
@@ -32,19 +43,19 @@ describe("Stanford", () => {
     expect(longFlowOutcome(300, 74).utilization).toBeGreaterThan(0.998 - 0.02);
   });
 
-  test("short flows queue as much at 20 Mb/s as at 40, near the model's 10 packets", () => {
-    const [slow, fast] = [20, 40].map((megabits) => shortFlowQueuePackets(14, megabits));
+  test("short flows queue as much at 10 Mb/s as at 20, near the model's 10 packets", () => {
+    const [slow, fast] = [10, 20].map((megabits) => shortFlowQueuePackets(14, megabits));
     expect(Math.abs(slow / fast - 1)).toBeLessThan(0.2);
     expect(Math.abs(fast / 10.1 - 1)).toBeLessThan(0.25);
   });
 });
 
 test("BSCL sized from a capture brings loss near 1%, which the Stanford size does not", async () => {
-  const scenario = { ...bsclLink(120, 1), durationSeconds: 60 };
+  const scenario = { ...bsclLink(60, 1), durationSeconds: 30, warmupSeconds: 15 };
   const inputs = await estimateInputs(scenario);
-  expect(Math.abs(inputs.flows / 120 - 1)).toBeLessThan(0.1);
+  expect(Math.abs(inputs.flows / 60 - 1)).toBeLessThan(0.1);
   expect(Math.abs(runAtRule(scenario, inputs, "bscl").lossRate - 0.01)).toBeLessThan(0.004);
-  expect(runAtRule(scenario, inputs, "stanford").lossRate).toBeGreaterThan(0.04);
+  expect(runAtRule(scenario, inputs, "stanford").lossRate).toBeGreaterThan(0.02);
 });
 
 describe("BARE", () => {

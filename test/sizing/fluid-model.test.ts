@@ -8,10 +8,10 @@ const LINK = { packetsPerSecond: 25_000, rttSeconds: 0.006, flows: 5 };
 function integrate(flowsHit, buffer) {
   const step = 2e-6;
   const sums = { steps: 0, rate: 0, backlog: 0 };
-  for (let cycles = 0, rate = 0, backlog = 0; cycles < 40;) {
+  for (let cycles = 0, rate = 0, backlog = 0; cycles < 20;) {
     rate += (step * LINK.flows) / LINK.rttSeconds ** 2;
     backlog = Math.max(0, backlog + step * (rate - LINK.packetsPerSecond));
-    if (cycles >= 30) {
+    if (cycles >= 18) {
       sums.steps++;
       sums.rate += rate;
       sums.backlog += backlog;

@@ -2,7 +2,9 @@ import { expect, test } from "vitest";
 import { runUnder } from "../../support/scenario.js";
 
 const MINUTES = { duration: "120s", warmup: "60s", link: { buffer: "50p" } };
-const reno = (count) => [{ kind: "long", count, rtt: ["60ms", "120ms"], congestionControl: "reno" }];
+const reno = (count) => [
+  { kind: "long", count, rtt: ["60ms", "120ms"], stack: "newreno", delayedAcks: false },
+];
 const HALF_LOAD = [{ kind: "udp", count: 4, rate: "1Mbit" }];
 
 test.each(["abs", "adt"])("%s holds the utilization target for a few flows", (policy) => {
@@ -11,10 +13,6 @@ test.each(["abs", "adt"])("%s holds the utilization target for a few flows", (po
 
 test.each(["abs", "abs-published"])("%s holds the loss target for many flows", (policy) => {
   expect(Math.abs(runUnder(policy, reno(40), MINUTES).outcome.lossRate - 0.02)).toBeLessThan(0.003);
-});
-
-test("the published ABS lets utilization fall short", () => {
-  expect(runUnder("abs-published", reno(2), MINUTES).outcome.utilization).toBeLessThan(0.96);
 });
 
 test("on a link that is no bottleneck ABS stops at twice its size, and ADT grows on", () => {

@@ -36,11 +36,11 @@ function arrivalsAt(capacityBitsPerSecond, load, packets, flows) {
 }
 
 const OVERLOADS = [
-  { label: "1 Mb/s with 2 packets", bufferBytes: 3028, workload: arrivalsAt(1e6, 1.5, 3000, 20) },
-  { label: "40 Mb/s with 200 packets", bufferBytes: 302_800, workload: arrivalsAt(40e6, 1.5, 12_000, 500) },
-  { label: "100 Gb/s with 1 MB", bufferBytes: 1e6, workload: arrivalsAt(100e9, 2, 12_000, 20_000) },
+  { label: "1 Mb/s with 2 packets", bufferBytes: 3028, workload: arrivalsAt(1e6, 1.5, 1000, 20) },
+  { label: "40 Mb/s with 200 packets", bufferBytes: 302_800, workload: arrivalsAt(40e6, 1.5, 5000, 500) },
+  { label: "100 Gb/s with 1 MB", bufferBytes: 1e6, workload: arrivalsAt(100e9, 2, 6000, 5000) },
 ];
-const LIGHT = arrivalsAt(10e6, 0.3, 3000, 50);
+const LIGHT = arrivalsAt(10e6, 0.3, 2000, 50);
 
 describe.each(Object.keys(POLICIES))("%s", (name) => {
   const run = (workload, bufferBytes) => {

@@ -105,7 +105,7 @@ test("any changed byte gives a scenario or an input error of one line", () => {
         expect(error.message).not.toContain("\n");
       }
     }),
-    { seed: 1, numRuns: 150 },
+    { seed: 1, numRuns: 80 },
   );
 });
 

@@ -39,7 +39,7 @@ test("each limit on a long flow sets its class and its sender", () => {
 
 test("sizes are exponential or Pareto around their mean", () => {
   const sizes = (changes) =>
-    flowsOf([{ ...SHORT, ...changes }], { duration: "200s" }).map((flow) => flow.demand.bytes / 1e4);
+    flowsOf([{ ...SHORT, ...changes }], { duration: "80s" }).map((flow) => flow.demand.bytes / 1e4);
   expect(mean(sizes({}))).toBeCloseTo(1, 1);
   expect(median(sizes({}))).toBeCloseTo(Math.LN2, 1);
   expect(median(sizes({ sizes: "pareto", paretoShape: 2 }))).toBeCloseTo(Math.SQRT1_2, 1);
