@@ -30,8 +30,12 @@ function deviationFromOne(ratios: number[]): number {
   return Math.sqrt(sum(ratios.map((ratio) => (ratio - 1) ** 2)) / (ratios.length - 1));
 }
 
-export function tcpAlone(policy: string, flows: number): { queueKilobytes: number; deviation: number } {
-  const scenario = under(policy, withGroups(load("bare-tcp"), { count: flows }));
+export function tcpAlone(
+  policy: string,
+  flows: number,
+  base = load("bare-tcp"),
+): { queueKilobytes: number; deviation: number } {
+  const scenario = under(policy, withGroups(base, { count: flows }));
   const { meanQueueBytes, flowBytes } = simulate(scenario);
   return {
     queueKilobytes: meanQueueBytes / 1000,
@@ -40,8 +44,7 @@ export function tcpAlone(policy: string, flows: number): { queueKilobytes: numbe
 }
 
 /** The TCP flows' mean share, beside constant-rate flows. */
-export function tcpShareBesideUdp(policy: string, flows: number): number {
-  const base = load("bare-udp");
+export function tcpShareBesideUdp(policy: string, flows: number, base = load("bare-udp")): number {
   const udpFlows = Math.round(OTHER_SHARE * flows);
   const rate = (UDP_OVER_FAIR_RATE * base.link.capacityBitsPerSecond) / flows;
   const scenario = under(
@@ -52,12 +55,14 @@ export function tcpShareBesideUdp(policy: string, flows: number): number {
 }
 
 /** The mean coefficient of variation of the rates of TCP flows alone, or of TFRC flows beside them. */
-export function rateVariation(policy: string, flows: number, kind: "tcp" | "tfrc"): number {
+export function rateVariation(
+  policy: string,
+  flows: number,
+  kind: "tcp" | "tfrc",
+  base = load("bare-tfrc"),
+): number {
   const tfrcFlows = kind === "tfrc" ? Math.round(OTHER_SHARE * flows) : 0;
-  const scenario = under(
-    policy,
-    withGroups(load("bare-tfrc"), { count: flows - tfrcFlows }, { count: tfrcFlows }),
-  );
+  const scenario = under(policy, withGroups(base, { count: flows - tfrcFlows }, { count: tfrcFlows }));
   const seriesSteps = (scenario.durationSeconds - scenario.warmupSeconds) / RATE_STEP_SECONDS;
   const { flowBytesByStep = [] } = simulate(scenario, { seriesSteps, flowBytesByStep: true });
   const sending = flowBytesByStep.slice(-(tfrcFlows || flows)).filter((steps) => sum(steps) > 0);

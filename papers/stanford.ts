@@ -8,8 +8,12 @@ const TOLERANCE_POINTS = 2;
 const SHORT_FLOW_LOAD = 0.8;
 const FIRST_WINDOW_PACKETS = 2;
 
-export function longFlowOutcome(flows: number, packets: number): { utilization: number; lossRate: number } {
-  return simulate(withDropTail(withGroups(load("stanford-long-flows"), { count: flows }), packets)).outcome;
+export function longFlowOutcome(
+  flows: number,
+  packets: number,
+  base = load("stanford-long-flows"),
+): { utilization: number; lossRate: number } {
+  return simulate(withDropTail(withGroups(base, { count: flows }), packets)).outcome;
 }
 
 export function shortFlowQueuePackets(flowPackets: number, megabits: number): number {
