@@ -70,6 +70,8 @@ export interface Remedy {
 
 /** Today's buffer against the targets. Null where its size is unknown. */
 export interface CurrentBuffer {
+  /** `drop-tail`, unless a scenario names another. The recommendation is always for drop-tail. */
+  policy: string;
   bufferBytes: number;
   meetsTargets: boolean;
   missedTargets: TargetName[];

@@ -55,6 +55,20 @@ const commands = (): CommandEntry[] => [
     load: () => import("./commands/size.js"),
   },
   {
+    usage: "simulate <scenario>",
+    description: "replay a described link and its traffic, with the same report",
+    flags: [
+      targetFlags(),
+      replayFlags(),
+      outputFlags("out", "json", "flowsCsv", "sweepCsv", "pcap", "tap", "check"),
+    ],
+    examples: [
+      "simulate branch-office.yaml --policies all",
+      "simulate branch-office.yaml --pcap office.pcap",
+    ],
+    load: () => import("./commands/simulate.js"),
+  },
+  {
     usage: "report <result...>",
     description: "draw the report again from saved JSON; several get an index",
     flags: [outputFlags("out", "json", "flowsCsv", "sweepCsv", "anonymize")],

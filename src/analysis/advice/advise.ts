@@ -24,6 +24,7 @@ export async function advise(subject: Subject, curve: SizeCurve, replayer: Repla
   const { point, missedTargets, rangeBytes, requiredUtilization } = choice;
   const missedToday = today ? missedTargetsOf(today, requiredUtilization, replayer) : [];
   const current = today && {
+    policy: subject.currentPolicy,
     bufferBytes: today.bufferBytes,
     meetsTargets: missedToday.length === 0,
     missedTargets: missedToday,

@@ -1,6 +1,7 @@
+import { POLICIES } from "../../replay/policies/registry.js";
 import { formatBytes, formatDuration, formatShare } from "../../units/format.js";
 import { drainSeconds } from "../../units/size.js";
-import type { Replayer } from "../replays/replayer.js";
+import { DROP_TAIL, type Replayer } from "../replays/replayer.js";
 import type { CurrentBuffer, Remedy } from "../result.js";
 import type { Choice } from "./choice.js";
 import type { SizeCurve } from "./size-curve.js";
@@ -24,6 +25,11 @@ function noBottleneck({ choice, isBottleneck }: Situation): string | undefined {
     `This link is no bottleneck: no long flow is limited here, and no buffer takes its utilization past ` +
     `${formatShare(choice.bestUtilization)}. The buffer only has to absorb bursts.`
   );
+}
+
+function otherPolicy({ current }: Situation): string | undefined {
+  if (!current || current.policy === DROP_TAIL) return undefined;
+  return `This size is for a drop-tail queue, in place of the ${POLICIES[current.policy].title} that the link runs.`;
 }
 
 function constraint({ choice, replayer }: Situation): string {
@@ -81,7 +87,7 @@ function noRemedy({ choice }: Situation, remedies: Remedy[]): string | undefined
 
 /** Why this size, the most important reason first. */
 export function explain(situation: Situation, remedies: Remedy[]): string[] {
-  return [noBottleneck, constraint, noRemedy, keepCurrent, utilizationAlone, lossFree].flatMap(
+  return [noBottleneck, otherPolicy, constraint, noRemedy, keepCurrent, utilizationAlone, lossFree].flatMap(
     (reason) => reason(situation, remedies) ?? [],
   );
 }
