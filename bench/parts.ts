@@ -22,6 +22,7 @@ interface Capture {
 }
 
 const BUFFERFIT = [process.execPath, "dist/cli/main.js"];
+const NS = ["ns", "bench/dumbbell.tcl"];
 const SAMPLE = "traces/campus-edge/ingress.pcap.gz";
 const SHORT_FLOWS = 2_000_000;
 /** Each carries about ten million packets. */
@@ -36,6 +37,7 @@ const script = (name: string): string[] => [
   process.execPath,
   fileURLToPath(new URL(`${name}.mjs`, import.meta.url)),
 ];
+const cpuSecondsOf = ({ cpuSeconds, wallSeconds }: Timing): number => cpuSeconds ?? wallSeconds;
 const times = (ratio: number): string => `${ratio.toFixed(ratio < 1 ? 2 : 1)} times`;
 
 function once<T>(make: () => Promise<T>): () => Promise<T> {
@@ -123,20 +125,31 @@ export class Benchmark {
     const hasNs = this.has("ns", "ns2");
     for (const { flows, megabits, seconds, isRunInNs } of DUMBBELLS) {
       const bufferPackets = Math.round((megabits * 1e6 * DUMBBELL_BUFFER_SECONDS) / 8 / 1514);
-      const settings = [flows, megabits, bufferPackets, Math.max(2, seconds * this.scale)].map(String);
-      const simulate = async (what: string, words: string[]): Promise<[Row, number]> => {
-        const input = { path: "", description: `${formatCount(flows)} flows` };
-        const row = await this.run(what, input, [...words, ...settings], { keepsOutput: true });
-        const { output, cpuSeconds, wallSeconds } = row.timing;
-        const packets = Number(output.trim().split("\n").at(-1));
-        const rate = packets / (cpuSeconds ?? wallSeconds);
+      const link = [flows, megabits, bufferPackets].map(String);
+      const input = { path: "", description: `${formatCount(flows)} flows` };
+      const simulate = async (
+        what: string,
+        words: string[],
+        setUpSeconds: number,
+      ): Promise<[Row, number]> => {
+        const duration = String(Math.max(2, seconds * this.scale));
+        const row = await this.run(what, input, [...words, ...link, duration], { keepsOutput: true });
+        const packets = Number(row.timing.output.trim().split("\n").at(-1));
+        const rate = packets / (cpuSecondsOf(row.timing) - setUpSeconds);
         row.input += `, ${formatCount(packets)} packets`;
         row.comparison = `${(rate / 1e6).toFixed(2)} million a CPU second`;
         return [row, rate];
       };
-      const peer = hasNs && isRunInNs ? await simulate("ns-2", ["ns", "bench/dumbbell.tcl"]) : null;
-      const [own, rate] = await simulate("closed loop", script("dumbbell"));
-      if (peer) own.comparison += `, ${times(rate / peer[1])} ns-2`;
+      let peerRate = null;
+      if (hasNs && isRunInNs) {
+        // ns-2 takes seconds to build a thousand flows, which is not held against it.
+        const setUpSeconds = cpuSecondsOf(await this.stopwatch.time({ words: [...NS, ...link, "0"] }));
+        const [peer, rate] = await simulate("ns-2", NS, setUpSeconds);
+        peer.comparison += `, not counting ${setUpSeconds.toFixed(1)} s of set-up`;
+        peerRate = rate;
+      }
+      const [own, rate] = await simulate("closed loop", script("dumbbell"), 0);
+      if (peerRate !== null) own.comparison += `, ${times(rate / peerRate)} ns-2`;
     }
   }
 

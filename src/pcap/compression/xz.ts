@@ -61,7 +61,9 @@ export async function* decompress(input: Chunks): Chunks {
     const reader = new XzReadableStream(new ReadableStream({ pull }, { highWaterMark: 0 })).getReader();
     for (;;) {
       const { done, value } = await reader.read().catch((error: Error) => {
-        throw error.message.startsWith("get_next_output") ? new Error("invalid or incomplete data") : error;
+        throw error.message.startsWith("get_next_output")
+          ? new Error("invalid or incomplete data, or a SHA-256 check, which only xz -dc reads")
+          : error;
       });
       if (done) break;
       yield value;

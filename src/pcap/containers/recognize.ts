@@ -25,6 +25,7 @@ const FOREIGN_FORMATS: [start: RegExp, kind: string, advice: string][] = [
   [/^.VNF/s, "a Visual Networks capture", EDITCAP],
   [/^\xaa{4}/, "an InfoVista 5View capture", EDITCAP],
   [/^.\x10L\0/s, "a Novell LANalyzer capture", EDITCAP],
+  [/^\+-{9}\+-{15}\+/, "a K12 text capture", EDITCAP],
   [/^cpse/, "a Colasoft Capsa capture", EDITCAP],
   [/^.{0,16}NetScaler/s, "a NetScaler trace", EDITCAP],
   [
