@@ -114,37 +114,37 @@ export class Simulation implements QueueOutlet {
       this.records.setHeader(record, this.records.header(record) | packHeader(0, ECN_BITS, 0));
   }
 
+  /** Of things that happen at one time, a send comes first, then the timetable's, then the calendar's. */
   private runBefore(limitSeconds: number): void {
-    const { calendar, queue, timetable, records } = this;
-    for (;;) {
-      const fixedSeconds = timetable.nextSeconds < limitSeconds ? timetable.nextSeconds : limitSeconds;
-      const sendIsNext = queue.nextSendSeconds <= fixedSeconds && queue.nextSendSeconds < limitSeconds;
-      const record = calendar.takeBefore(sendIsNext ? queue.nextSendSeconds : fixedSeconds);
-      let flow: number;
-      let header: number;
-      let nowSeconds = fixedSeconds;
-      if (record !== NO_RECORD) {
-        header = records.header(record);
-        if (header === NO_HEADER) {
-          this.hosts.wake(record);
-          continue;
-        }
-        flow = records.flow(record);
-        nowSeconds = records.seconds(record);
-      } else if (sendIsNext) {
-        queue.sendNext();
-        continue;
-      } else if (fixedSeconds === limitSeconds) return;
-      else if (timetable.arrivalIsNext) {
+    const { queue, timetable } = this;
+    while (timetable.nextSeconds < limitSeconds) {
+      const nowSeconds = timetable.nextSeconds;
+      this.runFlowsBefore(nowSeconds);
+      while (queue.nextSendSeconds <= nowSeconds) queue.sendNext();
+      if (timetable.arrivalIsNext) {
         const arrival = timetable.takeArrival();
-        flow = timetable.arrivals.flow[arrival];
-        header = packHeader(timetable.arrivals.frameBytes[arrival], timetable.trafficClasses[flow], 0);
+        const flow = timetable.arrivals.flow[arrival];
+        const header = packHeader(timetable.arrivals.frameBytes[arrival], timetable.trafficClasses[flow], 0);
+        this.offer(NO_RECORD, flow, header, nowSeconds);
       } else {
-        flow = timetable.takeStart();
+        const flow = timetable.takeStart();
         this.hosts.start(flow, this.workload.flows[flow] as SimulatedFlow, nowSeconds);
-        continue;
       }
-      this.offer(record, flow, header, nowSeconds);
+    }
+    this.runFlowsBefore(limitSeconds);
+  }
+
+  private runFlowsBefore(limitSeconds: number): void {
+    const { calendar, queue, records } = this;
+    for (;;) {
+      const sendIsNext = queue.nextSendSeconds < limitSeconds;
+      const record = calendar.takeBefore(sendIsNext ? queue.nextSendSeconds : limitSeconds);
+      if (record !== NO_RECORD) {
+        const header = records.header(record);
+        if (header === NO_HEADER) this.hosts.wake(record);
+        else this.offer(record, records.flow(record), header, records.seconds(record));
+      } else if (sendIsNext) queue.sendNext();
+      else return;
     }
   }
 
