@@ -18,7 +18,7 @@ describe("unusable input gives one line and exit code 1, and keeps the old repor
   test.each([
     ["missing", null, /link\.pcap/],
     ["empty", "", /empty/],
-    ["foreign", "<html>not a capture</html>", /not a .*capture/i],
+    ["foreign", "<html>not a capture</html>", /web page/],
   ])("a file that is %s", (_, contents, cause) => {
     const cwd = scratchFolder();
     if (contents !== null) writeFileSync(join(cwd, "link.pcap"), contents);

@@ -1,0 +1,105 @@
+import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { join, resolve } from "node:path";
+import { expect, test } from "vitest";
+import { progressLine } from "../../src/cli/progress.js";
+import { bufferfit, scratchFolder } from "../support/command.js";
+
+const BLOATED = resolve("traces/bloated-uplink/ingress.pcap.gz");
+const LINK = ["--capacity", "10Mbit", "--buffer", "400p"];
+const QUICK = [...LINK, "--policies", "current"];
+
+const scenario = (buffer) => `
+version: 1
+link: { capacity: 5Mbit, buffer: ${buffer} }
+duration: 25s
+warmup: 5s
+traffic:
+  - { kind: long, count: 3, rtt: [30ms, 60ms] }
+`;
+
+test("analyze writes a report under reports/, and says where", () => {
+  const cwd = scratchFolder();
+  const run = bufferfit(["analyze", BLOATED, ...QUICK], { cwd });
+  expect([run.status, run.stderr]).toEqual([0, ""]);
+  const [, path] = /^Report: (reports\/ingress-\w{8}\.html)$/m.exec(run.stdout)!;
+  expect(readFileSync(join(cwd, path), "utf8")).toMatch(/^<!doctype html>/i);
+});
+
+test("with --json -, standard output holds only the JSON, swept at exactly the sizes asked for", () => {
+  const flags = ["--sweep", "60ms,20p", "--sweep", "12345B", "--json", "-"];
+  const { sweep } = JSON.parse(
+    bufferfit(["analyze", BLOATED, ...QUICK, ...flags], { cwd: scratchFolder() }).stdout,
+  );
+  expect(sweep.map((point) => point.bufferBytes)).toEqual([12_345, 30_280, 75_000]);
+});
+
+test("the result does not depend on the number of workers", () => {
+  const [one, two] = ["1", "2"].map((workers) => {
+    const words = ["analyze", resolve("traces/reno-few/egress.pcap.gz"), "--workers", workers, "--json", "-"];
+    return { ...JSON.parse(bufferfit(words, { cwd: scratchFolder() }).stdout), run: null };
+  });
+  expect(one.recommendation).not.toBeNull();
+  expect(two).toEqual(one);
+});
+
+test("--check exits with 3 only where today's buffer misses a target", () => {
+  const check = (...flags) =>
+    bufferfit(["analyze", BLOATED, ...QUICK, "--check", ...flags], { cwd: scratchFolder() });
+  expect([check().status, check("--max-delay", "500ms").status]).toEqual([3, 0]);
+});
+
+test("--check does not pass a link that it cannot judge", () => {
+  const words = ["analyze", resolve("traces/not-a-bottleneck/ingress.pcap.gz"), "--to", "2s", "--check"];
+  const run = bufferfit(words, { cwd: scratchFolder() });
+  expect([run.status, run.stderr]).toEqual([1, expect.stringMatching(/--check cannot tell/)]);
+});
+
+test("measure reads standard input", () => {
+  const run = bufferfit(["measure", "-", "--json", "-"], { input: readFileSync(BLOATED) });
+  expect(JSON.parse(run.stdout).traffic.lbpFlows).toBe(2);
+});
+
+test("--anonymize leaves no address or file name in any output", () => {
+  const cwd = scratchFolder();
+  const outputs = ["--out", "a.html", "--json", "a.json", "--flows-csv", "a.csv", "--sweep-csv", "b.csv"];
+  const run = bufferfit(["analyze", BLOATED, ...QUICK, "--anonymize", ...outputs], { cwd });
+  const texts = [run.stdout, ...readdirSync(cwd).map((name) => readFileSync(join(cwd, name), "utf8"))];
+  expect(texts.map((text) => /198\.1[89]\.\d|bloated-uplink/.test(text))).toEqual(Array(5).fill(false));
+});
+
+test("--each gives every capture a report and an index, and one bad file does not stop the rest", () => {
+  const cwd = scratchFolder();
+  writeFileSync(join(cwd, "broken.pcap"), "no capture");
+  const words = ["analyze", "--each", "broken.pcap", BLOATED, "--to", "5s", ...QUICK, "--out", "site"];
+  expect(bufferfit(words, { cwd }).status).toBe(1);
+  expect(readdirSync(join(cwd, "site")).sort()).toEqual(["index.html", "ingress.html", "ingress.json"]);
+  expect(readFileSync(join(cwd, "site/index.html"), "utf8")).toMatch(/broken\.pcap[^]*ingress\.html/);
+});
+
+test("size gives every rule", () => {
+  const run = bufferfit(["size", "--capacity", "10G", "--rtt", "250ms", "--flows", "10000", "--json", "-"]);
+  const bytes = Object.fromEntries(JSON.parse(run.stdout).rules.map((rule) => [rule.name, rule.bufferBytes]));
+  expect(bytes).toMatchObject({ bdp: 312_500_000, stanford: 3_125_000 });
+  expect(Object.keys(bytes)).toHaveLength(8);
+});
+
+test("a change of buffer does what was predicted, from simulation through capture to comparison", () => {
+  const cwd = scratchFolder();
+  const run = (...words) => bufferfit(words, { cwd });
+  writeFileSync(join(cwd, "before.yaml"), scenario("100p"));
+  writeFileSync(join(cwd, "after.yaml"), scenario("30p"));
+  run("simulate", "before.yaml", "--policies", "current", "--json", "before.json");
+  run("simulate", "after.yaml", "--policies", "current", "--pcap", "after.pcap");
+  run("measure", "after.pcap", "--json", "after.json");
+  const comparison = JSON.parse(run("compare", "before.json", "after.json", "--json", "-").stdout);
+  expect(comparison.asPredicted).toBe(true);
+  expect(comparison.bufferBytes.after / 1514).toBeCloseTo(30, -0.7);
+  expect(existsSync(join(cwd, "reports"))).toBe(true);
+});
+
+test("progress shows the rate and the time left", () => {
+  expect(progressLine({ stage: "reading", done: 5e8, total: 2e9 }, 2)).toBe(
+    "reading  25%  250 MB/s  about 6 s left",
+  );
+  expect(progressLine({ stage: "reading", done: 5e8, total: null }, 2)).toBe("reading  500 MB  250 MB/s");
+});
