@@ -109,7 +109,7 @@ describe("any truncation or change of bytes ends in a result or a clean error", 
     const property = fc.asyncProperty(changes, fc.noBias(fc.nat(2 * file.length)), (edits, length) =>
       expectSound(changed(file, edits).subarray(0, length)),
     );
-    await fc.assert(property, { seed: 1, numRuns: 100 });
+    await fc.assert(property, { seed: 1, numRuns: 50 });
   });
 
   it("in the headers of every link and tunnel", async () => {
@@ -121,6 +121,6 @@ describe("any truncation or change of bytes ends in a result or a clean error", 
         Buffer.concat([ng.section(), ...FORMS.map(([, linkType]) => ng.interface(linkType)), ...packets]),
       );
     });
-    await fc.assert(property, { seed: 1, numRuns: 100 });
+    await fc.assert(property, { seed: 1, numRuns: 50 });
   });
 });

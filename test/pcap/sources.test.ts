@@ -4,6 +4,7 @@ import { writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { gzipSync } from "node:zlib";
 import { describe, expect, it } from "vitest";
+import { mix } from "../../src/pcap/hash.js";
 import { readCapture } from "../../src/pcap/read-capture.js";
 import { InputError, UsageError } from "../../src/units/errors.js";
 import { pcap, source, tcp, udp } from "../support/capture-builder.js";
@@ -35,9 +36,9 @@ describe.each(["gzip", "zstd", "xz", "bzip2"])("%s", (tool) => {
 
   it.skipIf(isAbsent)("is read through all its members, in pieces of any size", async () => {
     const stored = Buffer.concat(inTwo());
-    const chunks = Array.from({ length: Math.ceil(stored.length / 7) }, (_, index) =>
-      stored.subarray(7 * index, 7 * index + 7),
-    );
+    const seam = inTwo()[0].length;
+    const cuts = [0, 1, 5, seam - 9, seam - 1, seam + 2, seam + 4, stored.length];
+    const chunks = cuts.slice(1).map((end, index) => stored.subarray(cuts[index], end));
     const result = await read([{ name: "a", chunks }], { checksum: true });
     expect(sequences(result)).toEqual(sequences(clean));
     expect(result.summary.files).toEqual([
@@ -128,29 +129,31 @@ describe("sources", () => {
       tcp({ maxSegmentBytes: 1460, windowScale: 7 }),
       tcp({ sack: [[1, 2]] }),
     ];
-    const full = segments(70_000).map((frame) => ({ ...frame, bytes: Buffer.concat([frame.bytes], 480) }));
-    const large = pcap([...mixed, ...full]);
+    const records = pcap(
+      segments(100).map((frame) => ({ ...frame, bytes: Buffer.concat([frame.bytes], 480) })),
+    ).subarray(24);
+    const large = Buffer.concat([pcap(mixed), ...Array(700).fill(records)]);
+    for (let index = 0; index < 70_000; index++)
+      large.writeUInt32LE(2e9 + index, large.length - 496 * (70_000 - index));
     const run = async (reader: typeof readCapture, from) => {
-      const hash = createHash("sha1");
+      let hash = 0;
       const onPacket = (p) => {
         const transport = p.isTcp
           ? [p.sequence, p.maxSegmentBytes, p.windowScale, p.sackCount && p.sackEdges[1]]
           : [p.udpFirstByte, p.udpSecondWord];
-        hash.update(
-          [
-            p.timeSeconds,
-            p.wireBytes,
-            p.linkWay,
-            p.source0,
-            p.destination3,
-            p.sourcePort,
-            p.ipId,
-            transport,
-          ].join(),
-        );
+        hash = [
+          p.timeSeconds * 1000,
+          p.wireBytes,
+          p.linkWay,
+          p.source0,
+          p.destination3,
+          p.sourcePort,
+          p.ipId,
+          ...transport,
+        ].reduce(mix, hash);
       };
       const { summary } = await reader([from], { onPacket }, { checksum: true });
-      return [hash.digest("hex"), summary.packets, summary.files[0].sha256];
+      return [hash, summary.packets, summary.files[0].sha256];
     };
     const direct = await run(readCapture, source(large));
     expect(direct.slice(1)).toEqual([70_004, sha256(large)]);

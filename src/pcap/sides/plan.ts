@@ -1,5 +1,5 @@
 // Decides from a sample of crossings whether a capture shows both sides of a queue.
-import { mean, quantile, sum } from "../../units/statistics.js";
+import { mean, median, quantile, sum } from "../../units/statistics.js";
 import { interfaceOf } from "../copies/identity.js";
 import { WAY_OUT } from "../layers/frame.js";
 import type { CrossingSurvey, Exit } from "./crossings.js";
@@ -12,6 +12,7 @@ const MOST_SHARE_WITHOUT_ARRIVAL = 0.2;
 /** A mirror's copies follow at a nearly constant distance. A queue's delay varies by far more, or drifts. */
 const SURE_SPREAD_SECONDS = 1e-3;
 const LEAST_SPREAD_SECONDS = 10e-6;
+const StandingQueue = { LEAST_SECONDS: 100e-6, TIMES_REVERSE_DELAY: 10, LEAST_REVERSE_SHARE: 0.05 } as const;
 
 /** The link under study, and how to tell its packets on the two sides of its queue. */
 export interface SidesPlan {
@@ -45,6 +46,20 @@ function delaysOf({ crossings }: Exit): number[] {
   return crossings.map(({ delaySeconds }) => delaySeconds).filter((delay) => delay > 0);
 }
 
+/** A queue that is always full has a constant delay too, but unlike a mirror's it holds in one direction only. */
+function isOneWayDelay(delays: number[], link: Exit, exits: Exit[]): boolean {
+  const reverse = exits.flatMap((exit) =>
+    exit.crossings.map(({ delaySeconds }) => delaySeconds).filter((delay) => exit !== link || delay === 0),
+  );
+  const leastSeconds = Math.max(
+    StandingQueue.LEAST_SECONDS,
+    StandingQueue.TIMES_REVERSE_DELAY * median(reverse),
+  );
+  return (
+    reverse.length >= StandingQueue.LEAST_REVERSE_SHARE * delays.length && median(delays) >= leastSeconds
+  );
+}
+
 /** The link is the exit at which packets waited longest in all. Null where the copies are only a mirror's, or few. */
 export function planSides({ exits, isMarked, comparesTimestamps }: CrossingSurvey): SidesPlan | null {
   const all = [...exits.values()];
@@ -59,7 +74,11 @@ export function planSides({ exits, isMarked, comparesTimestamps }: CrossingSurve
   const canMatch = link.packetsWithoutArrival <= MOST_SHARE_WITHOUT_ARRIVAL * link.crossings.length;
   const forwarded = crossings + (canMatch ? 0 : link.packetsWithoutArrival);
   const delays = delaysOf(link);
-  if (forwarded < LEAST_CROSSING_SHARE * mostCrossings || !(isMarked || isQueueLike(delays))) return null;
+  if (
+    forwarded < LEAST_CROSSING_SHARE * mostCrossings ||
+    !(isMarked || isQueueLike(delays) || isOneWayDelay(delays, link, all))
+  )
+    return null;
   const interfaceId = interfaceOf(link.point);
   const translated = link.crossings.filter((crossing) => crossing.isTranslated).length;
   return {
