@@ -153,7 +153,7 @@ function endingOf({ log, sent, received }: HistorySource): FlowHistory["ending"]
 
 /** Null for a flow that sends no payload. */
 export function readHistory(source: HistorySource): FlowHistory | null {
-  const { log, sent, received } = source;
+  const { log, sent, received, path } = source;
   const data = sent.filter((index) => log.payloadBytes(index) > 0);
   if (data.length === 0) return null;
   const ackPackets = received.filter(
@@ -166,7 +166,10 @@ export function readHistory(source: HistorySource): FlowHistory | null {
   return {
     segments,
     acks: readAcks(log, ackPackets, firstSequence),
-    ...source.path,
+    segmentBytes: path.segmentBytes,
+    frameBytes: path.frameBytes,
+    rttSeconds: path.rttSeconds,
+    senderSideRttSeconds: path.senderSideRttSeconds,
     hasExactArrivals: source.hasExactArrivals,
     sentBytes: segments.endByte.reduce((highest, byte) => Math.max(highest, byte)),
     openSeconds: opens ? source.arrivalSecondsOf(sent[0]) : null,

@@ -1,9 +1,11 @@
 import { median, quantile } from "../../units/statistics.js";
 import type { Flow } from "../measurement.js";
+import type { FlowDetail } from "../observation.js";
 import { meanBytesPerSecond, type FlowHistory } from "./flow-history.js";
 import { endedInSlowStart, roundWindows, type Epoch } from "./window-rounds.js";
 
-export interface HopSize {
+export interface InferredHop {
+  side: "upstream" | "downstream";
   bitsPerSecond: number;
   bufferBytes: number;
 }
@@ -60,16 +62,25 @@ function overflowingWindow(
   return UNSEEN_ROOM * roundWindows(epochs).reduce((most, window) => Math.max(most, window), pathSegments);
 }
 
+/** Where no drop tells the side: a hop upstream leaves no two segments back to back. */
+function sideBySpacing({ segments }: FlowHistory, segmentsPerSecond: number): InferredHop["side"] {
+  const gaps = segments.arrivalSeconds
+    .slice(1)
+    .map((time, previous) => time - segments.arrivalSeconds[previous]);
+  return quantile(gaps, 0.25) * segmentsPerSecond > 0.5 ? "upstream" : "downstream";
+}
+
 /**
  * The slower hop that limits a flow elsewhere, or null. Its rate is that at which it delivers while busy. Its buffer is
  * what the window holds at a loss beyond what the path and this link's queue do.
  */
 export function remoteHopOf(
   flow: Flow,
+  { remoteSide }: FlowDetail,
   history: FlowHistory,
   epochs: readonly Epoch[],
   loadedRttSeconds: number,
-): HopSize | null {
+): InferredHop | null {
   const { segmentBytes, frameBytes } = history;
   const rates = deliveryRates(history);
   const meanRate = meanBytesPerSecond(history) / segmentBytes;
@@ -85,6 +96,7 @@ export function remoteHopOf(
   // The segment that is dropped counts in the window, and so does part of a round's growth.
   const frames = Math.round(overflowingWindow(flow, epochs, pathSegments) - 0.5 - pathSegments);
   return {
+    side: remoteSide ?? sideBySpacing(history, rate),
     bitsPerSecond: rate * frameBytes * 8,
     bufferBytes: Math.max(MIN_BUFFER_FRAMES, frames) * frameBytes,
   };

@@ -6,14 +6,15 @@ import { windowEvidence, type ByControl } from "./congestion-control.js";
 import { readHistory, type FlowHistory, type FlowPath } from "./flow-history.js";
 import { fateOf, lastNewDataSeconds, wasRunning, type Fate } from "./lifetime.js";
 import { openingEvidence } from "./opening-pace.js";
-import { remoteHopOf, type HopSize } from "./remote-hop.js";
+import { remoteHopOf, type InferredHop } from "./remote-hop.js";
 import type { Stretch } from "./stretch.js";
 import { bindingWindowBytes, heldWindowBytes, stallsWithin } from "./window-limit.js";
 import { endedInSlowStart, epochsOf, windowErrorOf } from "./window-rounds.js";
 import { thinkSecondsOf, writesOf, type WritePattern, type Writes } from "./writes.js";
 
 /** What the stretch shows of one reacting flow. Times are those of arrival at the queue; null is what it cannot show. */
-export interface Sender extends FlowPath {
+export interface Sender {
+  path: FlowPath;
   class: FlowClass;
   /** When it opened, if the stretch shows that, and if any part of the capture does. */
   openSeconds: number | null;
@@ -29,7 +30,7 @@ export interface Sender extends FlowPath {
   accessBitsPerSecond: number | null;
   segmentsPerAck: number | null;
   windowBytes: number | null;
-  remoteHop: HopSize | null;
+  remoteHop: InferredHop | null;
   trafficClass: number;
 }
 
@@ -110,11 +111,13 @@ export function inferSender(
   const stalls = stallsWithin(history, windowBytes, loadedRttSeconds);
   const pattern = writePatternOf(flow.class, stalls, endedInSlowStart(history, epochs));
   const writes = writesOf(history, pattern, loadedRttSeconds);
-  const remoteHop = mayShowHop(flow, link) ? remoteHopOf(flow, history, epochs, loadedRttSeconds) : null;
+  const remoteHop = mayShowHop(flow, link)
+    ? remoteHopOf(flow, detail, history, epochs, loadedRttSeconds)
+    : null;
   // An upstream hop spaces the packets anew.
   const showsAccess = history.hasExactArrivals && remoteHop === null;
   return {
-    ...path,
+    path,
     class: flow.class,
     openSeconds: history.openSeconds,
     capturedOpenSeconds: detail.opened ? flow.startSeconds : null,

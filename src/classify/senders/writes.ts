@@ -75,6 +75,7 @@ export function writesOf(history: FlowHistory, pattern: WritePattern, loadedRttS
     writes.bytes[writes.bytes.length - 1] += byte - (previous < 0 ? 0 : endByte[previous]);
     writes.endsPartial = !isFullSegment(history, segment);
     previous = segment;
-  });
-  return writes;
+});
+// A grown array keeps spare room, which adds up over a million flows.
+return { arrivalSeconds: writes.arrivalSeconds.slice(), bytes: writes.bytes.slice(), endsPartial: writes.endsPartial };
 }

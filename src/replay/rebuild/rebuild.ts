@@ -79,7 +79,7 @@ export function rebuildWorkloads(
   const senders = stretch.rows.flatMap((row, index) => {
     const [measured, detail] = [measuredFlows[index], observation.detailOf(row)];
     const sender = inferSender(source, measured, detail, paths.pathOf(measured, detail));
-    return sender ? [{ row, index, measured, sender }] : [];
+    return sender ? [{ row, index, measured, sender, hostPair: recordedFlows[index].hostPair }] : [];
   });
   const tcpFlows = tcpFlowsOf(senders, { observation, stretch, link, congestionControl });
 
@@ -87,7 +87,7 @@ export function rebuildWorkloads(
   const congestionControlByRow = new Map<number, CongestionControlName>();
   const rebuiltSenders = senders.map(({ row, index, measured, sender }, position) => {
     const flow = tcpFlows[position];
-    flow.hostPair = recordedFlows[index].hostPair;
+
     flows[index] = flow;
     if (flow.class !== "short") congestionControlByRow.set(row, flow.congestionControl);
     return { measured, sender, flow };

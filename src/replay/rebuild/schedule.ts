@@ -21,7 +21,7 @@ export function warmUpSecondsOf(
 ): number {
   const rtts = senders
     .filter((sender) => sender.wasRunning && sender.isBulk)
-    .map((sender) => sender.rttSeconds);
+    .map((sender) => sender.path.rttSeconds);
   if (rtts.length === 0) return 0;
   const rttSeconds = median(rtts) + queueDelaySeconds;
   const seconds = clamp(
@@ -48,13 +48,13 @@ function demandOf(sender: Sender): Demand {
 
 /** When a sender starts and stops, and what it has to send. `position` spreads the starts of running flows evenly. */
 export function scheduleOf(sender: Sender, warmUp: TimeRange, position: number): Schedule {
-  const toQueueSeconds = sender.senderSideRttSeconds / 2;
+  const toQueueSeconds = sender.path.senderSideRttSeconds / 2;
   const isWarmedUp = sender.wasRunning && sender.isBulk;
   const stagger = STAGGER_SHARE * ((position * GOLDEN_RATIO) % 1);
   const warmUpStartSeconds = warmUp.fromSeconds + stagger * (warmUp.toSeconds - warmUp.fromSeconds);
   const openSeconds = isWarmedUp
     ? Math.max(warmUpStartSeconds, sender.capturedOpenSeconds ?? -Infinity)
-    : (sender.openSeconds ?? sender.writes.arrivalSeconds[0] - sender.rttSeconds);
+    : (sender.openSeconds ?? sender.writes.arrivalSeconds[0] - sender.path.rttSeconds);
   const schedule: Schedule = { startSeconds: openSeconds - toQueueSeconds, demand: demandOf(sender) };
 
   // A warm-up would use up an unknown part of a fixed size, so a running flow ends at its time too.

@@ -22,6 +22,7 @@ const ECN_BITS = 3;
 
 export interface SenderRow {
   row: number;
+  hostPair: number | undefined;
   sender: Sender;
 }
 
@@ -71,24 +72,28 @@ export function tcpFlowsOf(
   );
   const warmUp = { fromSeconds: stretch.fromSeconds - warmUpSeconds, toSeconds: stretch.fromSeconds };
 
-  return senderRows.map(({ row, sender }, position) => {
-    const { usesEcn, remoteSide } = observation.detailOf(row);
-    const flow: TcpFlow = {
+  return senderRows.map(({ row, sender, hostPair }, position) => {
+    const { usesEcn } = observation.detailOf(row);
+    const { startSeconds, stopSeconds, demand } = scheduleOf(sender, warmUp, position);
+    // One literal gives all flows one shape, which keeps the code that reads them fast.
+    return {
       kind: "tcp",
       class: sender.class,
-      ...scheduleOf(sender, warmUp, position),
-      rttSeconds: sender.rttSeconds,
-      senderSideRttSeconds: sender.senderSideRttSeconds,
-      segmentBytes: sender.segmentBytes,
-      frameBytes: sender.frameBytes,
+      startSeconds,
+      stopSeconds,
+      demand,
+      rttSeconds: sender.path.rttSeconds,
+      senderSideRttSeconds: sender.path.senderSideRttSeconds,
+      segmentBytes: sender.path.segmentBytes,
+      frameBytes: sender.path.frameBytes,
       accessBitsPerSecond: sender.accessBitsPerSecond ?? accessBitsPerSecond,
       congestionControl: controlOf(sender),
       segmentsPerAck: sender.segmentsPerAck ?? segmentsPerAck,
       trafficClass: (sender.trafficClass & ~ECN_BITS) | (usesEcn ? Ecn.CAPABLE_0 : Ecn.NOT_CAPABLE),
+      receiveWindowBytes:
+        sender.windowBytes === null ? undefined : Math.max(sender.windowBytes, sender.path.segmentBytes),
+      remoteHop: sender.remoteHop ?? undefined,
+      hostPair,
     };
-    if (sender.windowBytes !== null)
-      flow.receiveWindowBytes = Math.max(sender.windowBytes, sender.segmentBytes);
-    if (sender.remoteHop) flow.remoteHop = { side: remoteSide ?? "downstream", ...sender.remoteHop };
-    return flow;
   });
 }
