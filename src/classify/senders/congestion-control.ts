@@ -3,6 +3,8 @@ import type { Epoch } from "./window-rounds.js";
 
 export type ByControl = Record<CongestionControlName, number>;
 
+export const NO_EVIDENCE: ByControl = { reno: 0, cubic: 0, bbr: 0 };
+
 function byControl(value: (name: CongestionControlName) => number): ByControl {
   return { reno: value("reno"), cubic: value("cubic"), bbr: value("bbr") };
 }
@@ -32,6 +34,8 @@ const ROUND_CHANGE = {
 } satisfies Record<string, ByControl>;
 /** Where windows are misread by more than this share, the changes between rounds are mostly noise. */
 const MAX_ROUND_ERROR = 0.08;
+/** Beyond this, so is the change at a loss. */
+const MAX_LOSS_ERROR = 0.25;
 /** Slow start is alike in all three. */
 const SLOW_START_GROWTH = 1.5;
 
@@ -65,6 +69,7 @@ function roundChange(windows: readonly number[], round: number, errorShare: numb
 
 /** The log-likelihood of a congestion-limited flow's windows under each control. */
 export function windowEvidence(epochs: readonly Epoch[], errorShare: number): ByControl {
+  if (errorShare > MAX_LOSS_ERROR) return NO_EVIDENCE;
   const losses = epochs.filter((epoch) => epoch.windowAtLoss >= MIN_TELLING_WINDOW);
   // An epoch's last round is cut short by the loss.
   const changes = (errorShare > MAX_ROUND_ERROR ? [] : epochs)

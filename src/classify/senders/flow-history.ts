@@ -187,8 +187,10 @@ export function isFullSegment({ segments, segmentBytes }: FlowHistory, segment: 
   return segments.endByte[segment] - segments.startByte[segment] >= segmentBytes;
 }
 
-/** The rate of new payload from the first segment to the last. */
-export function meanBytesPerSecond({ segments, sentBytes, segmentBytes, rttSeconds }: FlowHistory): number {
+/** The rate of new payload from the first segment to the last, less what was still in flight then. */
+export function meanBytesPerSecond(history: FlowHistory): number {
+  const { segments, sentBytes, segmentBytes, rttSeconds } = history;
   const seconds = segments.arrivalSeconds.at(-1)! - segments.arrivalSeconds[0];
-  return Math.max(sentBytes, segmentBytes) / Math.max(seconds, rttSeconds);
+  const deliveredBytes = sentBytes - (flightBytes(history, segments.endByte.length - 1) || 0);
+  return Math.max(deliveredBytes, segmentBytes) / Math.max(seconds, rttSeconds);
 }

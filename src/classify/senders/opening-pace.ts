@@ -1,4 +1,4 @@
-import type { ByControl } from "./congestion-control.js";
+import { NO_EVIDENCE, type ByControl } from "./congestion-control.js";
 import { isFullSegment, TICK_SECONDS, type FlowHistory } from "./flow-history.js";
 
 /** Linux sends the initial window at once under every control, so pacing shows in the segments that follow it. */
@@ -14,7 +14,6 @@ const PACED_SHARE_OF_RTT = 0.1;
 /** BBR always paces. Reno and CUBIC do only behind a pacing queue. */
 const PACED: ByControl = { reno: Math.log(0.2), cubic: Math.log(0.2), bbr: Math.log(0.8) };
 const ACK_CLOCKED: ByControl = { reno: Math.log(0.8), cubic: Math.log(0.8), bbr: Math.log(0.2) };
-export const NO_EVIDENCE: ByControl = { reno: 0, cubic: 0, bbr: 0 };
 
 /**
  * The log-likelihood of a flow's second and third round trips under each control, which is all that a short flow shows.

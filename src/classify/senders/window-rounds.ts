@@ -1,4 +1,3 @@
-import { clamp } from "../../units/statistics.js";
 import { flightBytes, TICK_SECONDS, type FlowHistory } from "./flow-history.js";
 
 /** A run of round trips with no sign of congestion. Windows count full segments. */
@@ -15,9 +14,9 @@ export interface Epoch {
 const MIN_TIMEOUT_SECONDS = 0.2;
 /** Slow start doubles a window of 10 segments to over 1,000 within this many round trips. */
 const SLOW_START_ROUNDS = 8;
-/** Errors of a window: with timestamps at best and at worst, and without them from exact and from estimated arrivals. */
+/** Errors of a window: with timestamps at best, and without them from exact and from estimated arrivals. */
 const LEAST_ERROR = 0.02;
-const MOST_ERROR = 0.3;
+
 const CLOCKED_ERROR = 0.05;
 const ESTIMATED_ERROR = 0.1;
 
@@ -80,5 +79,5 @@ export function roundWindows(epochs: readonly Epoch[]): number[] {
 export function windowErrorOf(history: FlowHistory, loadedRttSeconds: number): number {
   const { hasExactArrivals, segments } = history;
   if (Number.isNaN(segments.senderTicks[0])) return hasExactArrivals ? CLOCKED_ERROR : ESTIMATED_ERROR;
-  return hasExactArrivals ? LEAST_ERROR : clamp(TICK_SECONDS / loadedRttSeconds, LEAST_ERROR, MOST_ERROR);
+  return hasExactArrivals ? LEAST_ERROR : Math.max(LEAST_ERROR, TICK_SECONDS / loadedRttSeconds);
 }

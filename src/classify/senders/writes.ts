@@ -75,7 +75,11 @@ export function writesOf(history: FlowHistory, pattern: WritePattern, loadedRttS
     writes.bytes[writes.bytes.length - 1] += byte - (previous < 0 ? 0 : endByte[previous]);
     writes.endsPartial = !isFullSegment(history, segment);
     previous = segment;
-});
-// A grown array keeps spare room, which adds up over a million flows.
-return { arrivalSeconds: writes.arrivalSeconds.slice(), bytes: writes.bytes.slice(), endsPartial: writes.endsPartial };
+  });
+  // A grown array keeps spare room, which adds up over a million flows.
+  return {
+    arrivalSeconds: writes.arrivalSeconds.slice(),
+    bytes: writes.bytes.slice(),
+    endsPartial: writes.endsPartial,
+  };
 }

@@ -29,9 +29,12 @@ export function pickArrivals(arrivals: Arrivals, positions: ArrayLike<number>): 
   return picked;
 }
 
-function wereSentTogether(log: PacketLog, first: number, second: number): boolean {
+/** One sender sent both in one tick, and no slower hop parted them: the second left right behind the first. */
+function cameTogether(log: PacketLog, first: number, second: number, sendingSeconds: number): boolean {
   if (log.flowId(first) !== log.flowId(second) || !log.hasTimestamp(second)) return false;
-  return log.timestampValue(first) === log.timestampValue(second);
+  const isRightBehind =
+    log.timeSeconds(second) - log.timeSeconds(first) < 1.5 * sendingSeconds + MOMENT_SECONDS;
+  return isRightBehind && log.timestampValue(first) === log.timestampValue(second);
 }
 
 /**
@@ -57,7 +60,9 @@ export function arrivalTimes(
       link.capacityBitsPerSecond,
     );
     const isInBurst =
-      position > 0 && burstBytes < MAX_BURST_BYTES && wereSentTogether(log, forward[position - 1], index);
+      position > 0 &&
+      burstBytes < MAX_BURST_BYTES &&
+      cameTogether(log, forward[position - 1], index, sendingSeconds);
     burstBytes = log.wireBytes(index) + (isInBurst ? burstBytes : 0);
     const estimate = isInBurst
       ? lastSeconds + drainSeconds(log.wireBytes(index), accessBitsPerSecond)

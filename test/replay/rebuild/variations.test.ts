@@ -1,36 +1,20 @@
 import { describe, expect, it } from "vitest";
 import { repeatWorkload, scaleFlows } from "../../../src/replay/rebuild/variations.js";
+import { dumbbell } from "../dumbbell.js";
+import { sender } from "./support.js";
 
-const link = { capacityBitsPerSecond: 10e6, frameOverheadBytes: 0, packetBytes: 1514 };
-
-const bulk = (fields = {}) => ({
-  kind: "tcp",
-  class: "lbp",
-  startSeconds: 0,
-  rttSeconds: 0.05,
-  senderSideRttSeconds: 0.02,
-  segmentBytes: 1448,
-  frameBytes: 1514,
-  accessBitsPerSecond: 1e9,
-  congestionControl: "cubic",
-  demand: { kind: "unlimited" },
-  segmentsPerAck: 2,
-  ...fields,
-});
 const short = (startSeconds) =>
-  bulk({ class: "short", startSeconds, demand: { kind: "transfer", bytes: 9000 } });
+  sender({ class: "short", startSeconds, demand: { kind: "transfer", bytes: 9000 } });
 
 function workloadOf(flows, recordedSeconds = []) {
   return {
-    link,
+    ...dumbbell([]),
     flows: recordedSeconds.length > 0 ? [{ kind: "recorded", class: "non-tcp" }, ...flows] : flows,
     recorded: {
       timeSeconds: Float64Array.from(recordedSeconds),
       frameBytes: new Uint16Array(recordedSeconds.length).fill(200),
       flow: new Int32Array(recordedSeconds.length),
     },
-    fromSeconds: 0,
-    toSeconds: 10,
   };
 }
 
@@ -38,14 +22,14 @@ const spans = ({ flows }) => flows.map((flow) => [flow.startSeconds, flow.stopSe
 
 describe("repeatWorkload", () => {
   it("lets a long flow go on, and repeats short flows and recorded packets", () => {
-    const repeated = repeatWorkload(workloadOf([bulk({ startSeconds: -5 }), short(7)], [1, 6]), 25);
+    const repeated = repeatWorkload(workloadOf([sender({ startSeconds: -5 }), short(7)], [1, 6]), 25);
     expect(repeated.toSeconds).toBe(25);
     expect(repeated.flows.slice(1).map((flow) => flow.startSeconds)).toEqual([-5, 7, 17]);
     expect([...repeated.recorded.timeSeconds]).toEqual([1, 6, 11, 16, 21, 26]);
   });
 
   it("repeats a flow that leaves or that joins late, so that every period is as busy as the first", () => {
-    const flows = [bulk({ startSeconds: -5, stopSeconds: 4 }), bulk({ startSeconds: 8 })];
+    const flows = [sender({ startSeconds: -5, stopSeconds: 4 }), sender({ startSeconds: 8 })];
     expect(spans(repeatWorkload(workloadOf(flows), 20))).toEqual([
       [-5, 4],
       [8, 10],
@@ -55,15 +39,15 @@ describe("repeatWorkload", () => {
   });
 
   it("never shortens", () => {
-    expect(repeatWorkload(workloadOf([bulk()]), 3).toSeconds).toBe(10);
+    expect(repeatWorkload(workloadOf([sender()]), 3).toSeconds).toBe(10);
   });
 });
 
 describe("scaleFlows", () => {
   const mix = workloadOf(
     [
-      ...Array.from({ length: 8 }, () => bulk()),
-      ...Array.from({ length: 4 }, () => bulk({ congestionControl: "bbr" })),
+      ...Array.from({ length: 8 }, () => sender()),
+      ...Array.from({ length: 4 }, () => sender({ congestionControl: "bbr" })),
       ...Array.from({ length: 40 }, (_, index) => short(index / 4)),
     ],
     [1, 2, 9],
@@ -92,6 +76,6 @@ describe("scaleFlows", () => {
   });
 
   it("leaves one flow at least", () => {
-    expect(scaleFlows(workloadOf([bulk()]), 0.1, 1).flows).toHaveLength(1);
+    expect(scaleFlows(workloadOf([sender()]), 0.1, 1).flows).toHaveLength(1);
   });
 });

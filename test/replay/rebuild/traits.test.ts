@@ -1,0 +1,112 @@
+import { describe, expect, it } from "vitest";
+import { simulatedCapture } from "../../../src/replay/tap/simulated-capture.js";
+import { dumbbell, settings } from "../dumbbell.js";
+import { rebuild, sender } from "./support.js";
+
+/** Captures the flows on a link, and gives back the senders that the capture yields, in order of their start. */
+async function roundTrip(
+  flows,
+  tap,
+  { capacityBitsPerSecond = 10e6, bufferPackets = 50, toSeconds = 12 } = {},
+) {
+  const workload = dumbbell(flows, { capacityBitsPerSecond, toSeconds });
+  const bytes = bufferPackets * 1514;
+  const chunks = simulatedCapture(workload, settings(bufferPackets), {
+    seed: 1,
+    tap,
+  });
+  const { closed } = await rebuild([{ name: "simulated", chunks }], {
+    capacityBitsPerSecond,
+    buffer: { bytes },
+    tap,
+  });
+  return closed.flows.toSorted((a, b) => a.startSeconds - b.startSeconds);
+}
+
+const inTurn = (...flows) => flows.map((fields, index) => sender({ startSeconds: index / 5, ...fields }));
+const within = (share, value) => expect.toSatisfy((found) => Math.abs(found / value - 1) <= share);
+
+describe.each(["ingress", "egress"])("senders rebuilt from an %s tap", (tap) => {
+  it("have their own congestion control", async () => {
+    const controls = ["reno", "cubic", "bbr", "cubic", "reno"];
+    const flows = inTurn(...controls.map((congestionControl) => ({ congestionControl })));
+    const rebuilt = await roundTrip(flows, tap, { bufferPackets: 120, toSeconds: 20 });
+    expect(rebuilt.map((flow) => flow.congestionControl)).toEqual(controls);
+  });
+
+  it("are not taken for BBR where the RTT is shorter than a timestamp's tick", async () => {
+    const flows = [4e-4, 6e-4, 9e-4].map((rttSeconds) =>
+      sender({ rttSeconds, senderSideRttSeconds: rttSeconds / 2, accessBitsPerSecond: 10e9 }),
+    );
+    const rebuilt = await roundTrip(flows, tap, {
+      capacityBitsPerSecond: 1e9,
+      bufferPackets: 60,
+      toSeconds: 0.3,
+    });
+    expect(rebuilt.map((flow) => flow.congestionControl)).toEqual(["cubic", "cubic", "cubic"]);
+  });
+
+  it.each(["cubic", "bbr"])("run %s where only short flows show it", async (congestionControl) => {
+    const flows = inTurn(
+      ...Array(8).fill({ congestionControl, demand: { kind: "transfer", bytes: 70_000 } }),
+    );
+    const rebuilt = await roundTrip(flows, tap);
+    expect(rebuilt.map((flow) => flow.congestionControl)).toEqual(Array(8).fill(congestionControl));
+  });
+
+  it("keep a finished object's size, and the time at which a flow was cut off", async () => {
+    const flows = inTurn({}, { demand: { kind: "transfer", bytes: 1_000_001 } }, { stopSeconds: 6 });
+    const [outlasting, finished, cutOff] = await roundTrip(flows, tap);
+    expect(outlasting).toMatchObject({ demand: { kind: "unlimited" }, stopSeconds: undefined });
+    expect(finished).toMatchObject({
+      demand: { kind: "transfer", bytes: 1_000_001 },
+      stopSeconds: undefined,
+    });
+    expect(cutOff).toMatchObject({ demand: { kind: "unlimited" }, stopSeconds: within(0.05, 6) });
+    expect(cutOff.startSeconds - outlasting.startSeconds).toBeCloseTo(0.4, 1);
+  });
+
+  it("keep the irregular writes of an application", async () => {
+    const atSeconds = [0.5, 1.1, 3, 3.4, 6.2, 7, 9.9];
+    const bytes = [30_000, 500, 41_000, 60_000, 9000, 25_000, 70_000];
+    const [{ demand }] = await roundTrip(inTurn({ demand: { kind: "scheduled", atSeconds, bytes } }), tap);
+    expect(demand).toEqual({
+      kind: "scheduled",
+      bytes,
+      atSeconds: atSeconds.map((at) => expect.closeTo(at, 1)),
+    });
+  });
+
+  it("keep a window that limits them, and get none otherwise", async () => {
+    const [limited, free] = await roundTrip(inTurn({ receiveWindowBytes: 8 * 1448 }, {}), tap);
+    expect(limited.receiveWindowBytes).toEqual(within(0.05, 8 * 1448));
+    expect(free.receiveWindowBytes).toBeUndefined();
+  });
+
+  it.each([
+    ["upstream", 10],
+    ["downstream", 10],
+    ["upstream", 500],
+    ["downstream", 500],
+  ])("have their %s hop of %i packets", async (side, packets) => {
+    const remoteHop = { side, bitsPerSecond: 2e6, bufferBytes: packets * 1514 };
+    const [{ remoteHop: found }] = await roundTrip(inTurn({ remoteHop }), tap);
+    expect(found).toMatchObject({ side, bitsPerSecond: within(0.03, 2e6) });
+    expect(found.bufferBytes).toEqual(
+      packets === 10 ? within(0.25, 15140) : expect.toSatisfy((bytes) => bytes > 1e5),
+    );
+  });
+
+  it("keep their receiver's ACK habit", async () => {
+    const rebuilt = await roundTrip(inTurn({ segmentsPerAck: 1 }, { segmentsPerAck: 2 }), tap);
+    expect(rebuilt.map((flow) => flow.segmentsPerAck)).toEqual([1, 2]);
+  });
+});
+
+it("an ingress tap shows each sender's access rate", async () => {
+  const rebuilt = await roundTrip(
+    inTurn({ accessBitsPerSecond: 25e6 }, { accessBitsPerSecond: 100e6 }),
+    "ingress",
+  );
+  expect(rebuilt.map((flow) => flow.accessBitsPerSecond)).toEqual([within(0.05, 25e6), within(0.05, 100e6)]);
+});
