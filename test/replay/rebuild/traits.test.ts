@@ -7,7 +7,7 @@ import { rebuild, sender } from "./support.js";
 async function roundTrip(
   flows,
   tap,
-  { capacityBitsPerSecond = 10e6, bufferPackets = 50, toSeconds = 12 } = {},
+  { capacityBitsPerSecond = 10e6, bufferPackets = 50, toSeconds = 11 } = {},
 ) {
   const workload = dumbbell(flows, { capacityBitsPerSecond, toSeconds });
   const bytes = bufferPackets * 1514;
@@ -30,7 +30,7 @@ describe.each(["ingress", "egress"])("senders rebuilt from an %s tap", (tap) => 
   it("have their own congestion control", async () => {
     const controls = ["reno", "cubic", "bbr", "cubic", "reno"];
     const flows = inTurn(...controls.map((congestionControl) => ({ congestionControl })));
-    const rebuilt = await roundTrip(flows, tap, { bufferPackets: 120, toSeconds: 20 });
+    const rebuilt = await roundTrip(flows, tap, { bufferPackets: 120 });
     expect(rebuilt.map((flow) => flow.congestionControl)).toEqual(controls);
   });
 
@@ -41,7 +41,7 @@ describe.each(["ingress", "egress"])("senders rebuilt from an %s tap", (tap) => 
     const rebuilt = await roundTrip(flows, tap, {
       capacityBitsPerSecond: 1e9,
       bufferPackets: 60,
-      toSeconds: 0.3,
+      toSeconds: 0.15,
     });
     expect(rebuilt.map((flow) => flow.congestionControl)).toEqual(["cubic", "cubic", "cubic"]);
   });
@@ -84,21 +84,27 @@ describe.each(["ingress", "egress"])("senders rebuilt from an %s tap", (tap) => 
   });
 
   it.each([
-    ["upstream", 10],
-    ["downstream", 10],
-    ["upstream", 500],
-    ["downstream", 500],
-  ])("have their %s hop of %i packets", async (side, packets) => {
-    const remoteHop = { side, bitsPerSecond: 2e6, bufferBytes: packets * 1514 };
-    const [{ remoteHop: found }] = await roundTrip(inTurn({ remoteHop }), tap);
-    expect(found).toMatchObject({ side, bitsPerSecond: within(0.03, 2e6) });
-    expect(found.bufferBytes).toEqual(
-      packets === 10 ? within(0.25, 15140) : expect.toSatisfy((bytes) => bytes > 1e5),
+    [10, within(0.25, 10 * 1514)],
+    [500, expect.toSatisfy((bytes) => bytes > 100 * 1514)],
+  ])("have their remote hops of %i packets", async (packets, bufferBytes) => {
+    const hops = [
+      { side: "upstream", bitsPerSecond: 2e6, bufferBytes: packets * 1514 },
+      { side: "downstream", bitsPerSecond: 1.5e6, bufferBytes: packets * 1514 },
+    ];
+    const rebuilt = await roundTrip(inTurn(...hops.map((remoteHop) => ({ remoteHop }))), tap);
+    expect(rebuilt.map((flow) => flow.remoteHop)).toEqual(
+      hops.map(({ side, bitsPerSecond }) => ({
+        side,
+        bitsPerSecond: within(0.03, bitsPerSecond),
+        bufferBytes,
+      })),
     );
   });
 
   it("keep their receiver's ACK habit", async () => {
-    const rebuilt = await roundTrip(inTurn({ segmentsPerAck: 1 }, { segmentsPerAck: 2 }), tap);
+    const rebuilt = await roundTrip(inTurn({ segmentsPerAck: 1 }, { segmentsPerAck: 2 }), tap, {
+      toSeconds: 3,
+    });
     expect(rebuilt.map((flow) => flow.segmentsPerAck)).toEqual([1, 2]);
   });
 });
@@ -107,6 +113,7 @@ it("an ingress tap shows each sender's access rate", async () => {
   const rebuilt = await roundTrip(
     inTurn({ accessBitsPerSecond: 25e6 }, { accessBitsPerSecond: 100e6 }),
     "ingress",
+    { toSeconds: 3 },
   );
   expect(rebuilt.map((flow) => flow.accessBitsPerSecond)).toEqual([within(0.05, 25e6), within(0.05, 100e6)]);
 });
