@@ -2,7 +2,7 @@ import { Network } from "../pcap/address.js";
 import type { CaptureSource, ReadOptions } from "../pcap/capture.js";
 import { readCapture } from "../pcap/read-capture.js";
 import { type DirectionChoice, studyDirection } from "./infer/choose-direction.js";
-import { linkFigures, localSignals } from "./infer/link-figures.js";
+import { allDrops, linkFigures, localSignals } from "./infer/link-figures.js";
 import { Rows } from "./infer/rows.js";
 import type { GivenLink } from "./infer/scene.js";
 import { buildTimeline, strongestBurst } from "./infer/timeline.js";
@@ -27,8 +27,8 @@ export async function observe(sources: CaptureSource[], options: ObserveOptions 
 
   const { study, provenance } = studyDirection(tracker, options, options.direction);
   const signals = localSignals(study);
-  const link = linkFigures(study, signals, provenance);
   const rows = new Rows(study);
+  const link = linkFigures(study, allDrops(study, signals, rows.quicBytes), provenance);
   const { traffic, events } = summarizeTraffic(study, link, rows, signals);
   return {
     measurement: {

@@ -7,6 +7,12 @@ export interface Wire {
   overheadBytes: number;
 }
 
+export interface Backlog {
+  curve: DelayCurve;
+  drops: number;
+}
+
+export const SATURATED_UTILIZATION = 0.9;
 /** A cell that passes this much faster than the link allows shows that the clock is not exact. */
 const TOO_FAST = 0.9;
 const MAX_TOO_FAST_SHARE = 0.01;
@@ -20,12 +26,7 @@ function serviceSeconds({ load }: Scene, wire: Wire, cell: number): number {
 }
 
 /** Lindley's recursion: the wait of each arrival at a drop-tail queue that holds `limitSeconds` of work. */
-export function replayBacklog(
-  scene: Scene,
-  wire: Wire,
-  limitSeconds: number,
-  startSeconds = 0,
-): { curve: DelayCurve; drops: number } {
+export function replayBacklog(scene: Scene, wire: Wire, limitSeconds: number, startSeconds = 0): Backlog {
   const { load } = scene;
   const { timeSeconds } = load;
   const waits = new Float64Array(load.cells);

@@ -1,11 +1,12 @@
 import { formatCountOf, formatDuration } from "../../units/format.js";
+import type { Provenance } from "../measurement.js";
 import type { Wire } from "./backlog.js";
 import type { Queue } from "./queue.js";
 import { type Finding, inferred, measured, type Scene, unknown } from "./scene.js";
 import { seriesQuantile } from "./search.js";
 
 const ENOUGH_DROPS = 10;
-/** Tail drops all meet about the same delay. A quarter of them this far below the longest were dropped early. */
+/** Tail drops all meet about the same delay. Where many meet less than this share of the longest, they are early. */
 const EARLY_BELOW = 0.6;
 
 function isRough({ basis }: Queue): boolean {
@@ -16,11 +17,16 @@ function isRough({ basis }: Queue): boolean {
 export function dropsEarly(queue: Queue): boolean {
   const levels = queue.dropLevels;
   if (!queue.curve || isRough(queue) || levels.length < ENOUGH_DROPS) return false;
-  return seriesQuantile(levels, 0.25) < EARLY_BELOW * seriesQuantile(queue.curve.delaySeconds, 0.999);
+  return seriesQuantile(levels, 0.4) < EARLY_BELOW * seriesQuantile(queue.curve.delaySeconds, 0.999);
 }
 
 /** The buffer as the traffic shows it: a queue that drops is full. */
-export function findBuffer(scene: Scene, wire: Wire | null, queue: Queue): Finding<number> {
+export function findBuffer(
+  scene: Scene,
+  wire: Wire | null,
+  queue: Queue,
+  capacity: Provenance,
+): Finding<number> {
   const levels = queue.dropLevels;
   if (!wire)
     return unknown(
@@ -47,5 +53,9 @@ export function findBuffer(scene: Scene, wire: Wire | null, queue: Queue): Findi
     return inferred(bytes, "low", `${evidence} It never drains, so ${floor} of that is assumed.`);
   }
   if (isRough(queue)) return inferred(bytes, "low", `${evidence} Few RTTs bear that out.`);
-  return inferred(bytes, levels.length >= ENOUGH_DROPS ? "high" : "medium", evidence);
+  return inferred(
+    bytes,
+    levels.length >= ENOUGH_DROPS || capacity.confidence === "low" ? capacity.confidence : "medium",
+    evidence,
+  );
 }

@@ -43,7 +43,15 @@ export function findServiceRate(
     shared?.acrossFlows === false ? " One flow shows it, so it may be that flow's own bottleneck." : "";
   if (tap === "egress") {
     const { plateau } = clues;
-    if (!plateau || (!shared && plateau.share < SATURATED_SHARE)) return unknown(NO_CAPACITY);
+    if (!plateau || (!shared && plateau.share < SATURATED_SHARE)) {
+      const trains = clues.droppingTrains();
+      if (!trains) return unknown(NO_CAPACITY);
+      return inferred(
+        trains,
+        "medium",
+        `${formatShare(trains.share)} of the losses fall in trains at this rate, and none is faster.`,
+      );
+    }
     return inferred<ServiceRate>(
       plateau,
       shared?.acrossFlows ? "high" : "medium",

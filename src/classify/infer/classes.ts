@@ -3,7 +3,7 @@ import type { FlowClass } from "../measurement.js";
 import { LONG_FLOW_SEGMENTS, Trait } from "../track/flow-fields.js";
 import type { FlowState } from "../track/flow-state.js";
 import { episodes, type FlowSignals } from "./flow-signals.js";
-import { filledWindow, steadyWindow } from "./window-limit.js";
+import { filledWindow, steadyWindow, unusedWindow } from "./window-limit.js";
 
 export interface Verdict {
   class: FlowClass;
@@ -30,11 +30,12 @@ export interface LongFlow {
   /** The RTT with queueing: its own where measured, or else the other flows'. */
   rttSeconds: number;
   ownQueueSeconds: number;
-  /** Whether the link's queue stood or overflowed while it ran; null where that is unknown. */
+  metOverflow: boolean;
+  /** Whether the link was saturated or its queue overflowed while the flow ran; null where that is unknown. */
   metCongestion: boolean | null;
 }
 
-const PAUSED_SHARE = 0.4;
+const PAUSED_SHARE = 0.3;
 
 function byPauses({ state }: LongFlow): Verdict | null {
   const share = Math.min(1, (state.pausedSeconds + state.silentSeconds) / state.activeSeconds);
@@ -87,11 +88,18 @@ function bySignals({ signals, rttSeconds, ownQueueSeconds, metCongestion, state 
 export function classifyTcp(flow: LongFlow): Verdict {
   const { state, signals, rttSeconds } = flow;
   const reductions = episodes([...signals.localSeconds, ...signals.remoteSeconds], rttSeconds);
-  const paused = byPauses(flow);
-  const filled = filledWindow(state, rttSeconds, reductions);
-  const evidence =
-    filled ?? (paused || flow.ownQueueSeconds > 0 ? null : steadyWindow(state, rttSeconds, reductions));
-  return evidence ? { class: "window-limited", evidence } : (paused ?? bySignals(flow));
+  const as = (name: FlowClass, test: typeof filledWindow): Verdict | null => {
+    const evidence = test(state, rttSeconds, reductions);
+    return evidence === null ? null : { class: name, evidence };
+  };
+  const plain = as("window-limited", filledWindow) ?? byPauses(flow);
+  if (plain) return plain;
+  const isUnhurried = flow.metOverflow && signals.remoteSeconds.length <= signals.localSeconds.length;
+  return (
+    (flow.ownQueueSeconds > 0 ? null : as("window-limited", steadyWindow)) ??
+    (isUnhurried ? as("app-limited", unusedWindow) : null) ??
+    bySignals(flow)
+  );
 }
 
 /** QUIC hides its losses and its window, so only its pauses and the link's state can speak. */

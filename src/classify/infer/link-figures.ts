@@ -1,16 +1,21 @@
 import { clamp } from "../../units/statistics.js";
 import type { Link, Provenance } from "../measurement.js";
 import type { Observation } from "../observation.js";
-import { isMark } from "../track/signal-log.js";
+import { isMark, Signal } from "../track/signal-log.js";
 import { frameSeconds } from "./backlog.js";
 import type { LinkStudy } from "./link-study.js";
 import { select } from "./search.js";
+
+/** Losses in the capture's last RTT are not yet repaired, so TCP's count runs a little low. */
+const REPLAY_TOLERANCE = 1.1;
 
 /** When the queue's signals reached it, in order. */
 export interface LocalSignals {
   drops: Observation["localDrops"];
   /** Drops and marks together. */
   timeSeconds: Float64Array;
+  /** 1 where the time is too rough to start a congestion event. */
+  isRough: Uint8Array;
   marks: number;
 }
 
@@ -20,6 +25,7 @@ export function localSignals({ scene, queue, tap, wire }: LinkStudy): LocalSigna
   const arrivals = (queue.local ?? [])
     .map(({ signal, flowId, timeSeconds, levelSeconds }) => ({
       flowId,
+      isRough: kind[signal] === Signal.PRESUMED_LOST,
       isDrop: !isMark(kind[signal]),
       timeSeconds: tap.value === "egress" ? timeSeconds - levelSeconds - sending : timeSeconds,
     }))
@@ -31,15 +37,28 @@ export function localSignals({ scene, queue, tap, wire }: LinkStudy): LocalSigna
       flowId: new Int32Array(drops.map((drop) => drop.flowId)),
     },
     timeSeconds: new Float64Array(arrivals.map((arrival) => arrival.timeSeconds)),
+    isRough: new Uint8Array(arrivals.map((arrival) => Number(arrival.isRough))),
     marks: arrivals.length - drops.length,
   };
 }
 
-/** Only TCP shows its losses. Other traffic is taken to lose as many packets for its bytes. */
-function allDrops({ scene, queue }: LinkStudy, seen: number): number | null {
-  if (queue.local === null) return null;
-  if (queue.basis === "both sides" || seen === 0) return seen;
-  return Math.round(seen * Math.max(1, scene.direction.load.bytes / scene.tcpBytes));
+/**
+ * Only TCP shows its losses. QUIC is taken to lose as many for its bytes. A replay of a given link counts every
+ * protocol's, and is believed if it lies between TCP's count and that count spread over all bytes.
+ */
+export function allDrops(
+  { scene, queue }: LinkStudy,
+  signals: LocalSignals,
+  quicBytes: number,
+): number | null {
+  const seen = signals.drops.flowId.length;
+  const { replayedDrops } = queue;
+  if (queue.basis === "both sides") return seen;
+  if (scene.tcpBytes === 0 || queue.local === null) return replayedDrops;
+  const most = (seen * scene.load.bytes) / scene.tcpBytes;
+  const isBorneOut =
+    replayedDrops !== null && replayedDrops >= seen && replayedDrops <= REPLAY_TOLERANCE * most;
+  return isBorneOut ? replayedDrops : Math.round(seen * (1 + quicBytes / scene.tcpBytes));
 }
 
 function delayFigures({
@@ -58,10 +77,9 @@ function delayFigures({
   };
 }
 
-export function linkFigures(study: LinkStudy, signals: LocalSignals, direction: Provenance): Link {
+export function linkFigures(study: LinkStudy, drops: number | null, direction: Provenance): Link {
   const { scene, queue, wire, tap, capacity, buffer, overheadBytes } = study;
   const { load, frameBytes } = scene;
-  const drops = allDrops(study, signals.drops.flowId.length);
   const isBeforeQueue = tap.value === "ingress";
   const unsent = isBeforeQueue ? (drops ?? 0) : 0;
   const packets = load.packets + (isBeforeQueue ? 0 : (drops ?? 0));

@@ -40,7 +40,7 @@ function givenBuffer(
 }
 
 export function studyLink(scene: Scene, link: GivenLink): LinkStudy {
-  const clues = gatherClues(scene);
+  const clues = gatherClues(scene, link.capacityBitsPerSecond);
   const shownTap = findTap(scene, clues, link.capacityBitsPerSecond);
   const tap = link.tap && !scene.hasBothSides ? given(link.tap, "--tap") : shownTap;
   const shared =
@@ -63,6 +63,10 @@ export function studyLink(scene: Scene, link: GivenLink): LinkStudy {
       : null;
   const wireIsGiven = link.capacityBitsPerSecond !== undefined;
   const queue = inferQueue(scene, { tap: tap.value, wire, wireIsGiven, limitSeconds, shared });
-  const shown = { tap: shownTap, capacity: shownCapacity, buffer: findBuffer(scene, wire, queue) };
+  const shown = {
+    tap: shownTap,
+    capacity: shownCapacity,
+    buffer: findBuffer(scene, wire, queue, capacity.provenance),
+  };
   return { scene, tap, capacity, buffer: buffer ?? shown.buffer, wire, overheadBytes, queue, shown };
 }

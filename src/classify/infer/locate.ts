@@ -9,6 +9,7 @@ import { seriesQuantile } from "./search.js";
 /** A link is saturated where it carries this share of its capacity for as long as its queue takes to drain. */
 const SATURATED = 0.85;
 const MIN_SATURATED_FRAMES = 8;
+const LONGER_LOOK = 8;
 /** A queue within this share of its limit counts as full. */
 const NEARLY_FULL = 0.85;
 const MIN_SIGNALS = 3;
@@ -39,6 +40,16 @@ export function findSuspects(
 ): Suspect[] {
   const { load, direction } = scene;
   const log = direction.signals;
+  const isSaturated = (
+    { overheadBytes, bytesPerSecond }: Wire,
+    untilSeconds: number,
+    seconds: number,
+  ): boolean => {
+    const to = load.cellAt(untilSeconds);
+    const from = Math.max(0, Math.min(to - 1, load.cellAt(untilSeconds - seconds)));
+    const offeredSeconds = load.bytesBetween(from, to, overheadBytes) / bytesPerSecond;
+    return offeredSeconds >= SATURATED * (load.timeSeconds[to] - load.timeSeconds[from]);
+  };
   const levelAt = (timeSeconds: number): number => {
     const level = curve.at(timeSeconds);
     if (!wire) return level;
@@ -47,10 +58,10 @@ export function findSuspects(
       MIN_SATURATED_FRAMES * frameSeconds(scene, wire),
       4 * scene.clockStepSeconds,
     );
-    const to = load.cellAt(timeSeconds);
-    const from = Math.max(0, Math.min(to - 1, load.cellAt(timeSeconds - seconds)));
-    const offered = load.bytesBetween(from, to, wire.overheadBytes) / wire.bytesPerSecond;
-    return offered >= SATURATED * (load.timeSeconds[to] - load.timeSeconds[from]) ? level : -1;
+    // A queue that drops early need not be growing at the time, so only a longer look shows its load.
+    return isSaturated(wire, timeSeconds, seconds) || isSaturated(wire, timeSeconds, LONGER_LOOK * seconds)
+      ? level
+      : -1;
   };
   const stride = Math.max(1, Math.floor(scene.signals.length / most)) | 1;
   return scene.signals

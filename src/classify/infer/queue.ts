@@ -1,6 +1,14 @@
 import type { Tap } from "../measurement.js";
 import { isMark, Signal } from "../track/signal-log.js";
-import { busyTime, frameSeconds, limitForDrops, replayBacklog, type Wire } from "./backlog.js";
+import {
+  type Backlog,
+  busyTime,
+  frameSeconds,
+  limitForDrops,
+  replayBacklog,
+  SATURATED_UTILIZATION,
+  type Wire,
+} from "./backlog.js";
 import { DelayCurve, NO_DELAY } from "./delay-curve.js";
 import { likelyFloor, queueDrains } from "./floor.js";
 import {
@@ -16,7 +24,7 @@ import type { Scene } from "./scene.js";
 import { seriesQuantile } from "./search.js";
 import { HOST_JITTER_SECONDS, misfitSeconds, sharedDelay } from "./shared-delay.js";
 
-/** With this many samples of each half of the RTT, a shared queue would have shown. */
+/** Fewer RTT samples than this cannot check a replay. */
 const ENOUGH_SAMPLES = 50;
 /** With samples for fewer of the packets than this, they come from handshakes and losses, and miss the time between. */
 const SPARSE_SHARE = 0.04;
@@ -45,6 +53,8 @@ export interface Queue {
   assumedFloorSeconds: number | null;
   /** Its drops and marks; null where they cannot be told from those elsewhere. */
   local: Suspect[] | null;
+  /** The drops of a replay through the given capacity and buffer, where there is one. */
+  replayedDrops: number | null;
   /** The delay that each of its drops met. */
   dropLevels: number[];
   roundTrips: RoundTrips;
@@ -76,19 +86,16 @@ function exactQueue(scene: Scene): QueueSoFar {
       };
     });
   const roundTrips = new RoundTrips(scene, "ingress", curve, 0);
-  return { curve, basis: "both sides", assumedFloorSeconds: null, local, roundTrips };
+  return { curve, basis: "both sides", assumedFloorSeconds: null, replayedDrops: null, local, roundTrips };
 }
 
+/** With no shared queue in sight, losses are known to be remote only where their flows have queues of their own. */
 function queueOfUnknownTap(scene: Scene): QueueSoFar {
-  const wouldShow = Math.min(scene.senderHalves.count, scene.receiverHalves.count) >= ENOUGH_SAMPLES;
-  const local = wouldShow || (scene.tcpBytes > 0 && scene.signals.length === 0) ? [] : null;
-  return {
-    curve: null,
-    basis: "none",
-    assumedFloorSeconds: null,
-    local,
-    roundTrips: new RoundTrips(scene, null, NO_DELAY, 0),
-  };
+  const roundTrips = new RoundTrips(scene, null, NO_DELAY, 0);
+  const { flowId } = scene.direction.signals;
+  const explained = scene.signals.filter((signal) => roundTrips.ownQueueSeconds(flowId[signal]) > 0).length;
+  const local = scene.tcpBytes > 0 && explained >= scene.signals.length / 2 ? [] : null;
+  return { curve: null, basis: "none", assumedFloorSeconds: null, replayedDrops: null, local, roundTrips };
 }
 
 /** The shared delay, held under what the link's idle moments allow. */
@@ -98,10 +105,17 @@ function fitDelay(
   { wire, shared }: Setting,
 ): { curve: DelayCurve | null; isAnchored: boolean } {
   const ceiling = tap === "egress" && wire ? busyTime(scene, wire) : null;
-  if (!ceiling || scene.upstreamDelays.count === 0) return { curve: shared, isAnchored: false };
-  const delays = sharedDelay(scene.upstreamDelays, ceiling).atEach(ceiling.timeSeconds);
+  const samples = scene.queuedDelays(tap);
+  if (samples.count === 0) return { curve: null, isAnchored: false };
+  if (!ceiling) {
+    // A queue that is always full hardly moves, so the flows' delays need not be seen to agree.
+    const isSaturated =
+      wire && scene.load.bytes > SATURATED_UTILIZATION * wire.bytesPerSecond * scene.load.seconds;
+    return { curve: shared ?? (isSaturated ? sharedDelay(samples) : null), isAnchored: false };
+  }
+  const delays = sharedDelay(samples, ceiling).atEach(ceiling.timeSeconds);
   const held = delays.map((delay, cell) => Math.min(delay, ceiling.delaySeconds[cell]));
-  const isAnchored = ceiling.atEach(scene.upstreamDelays.timeSeconds).includes(0);
+  const isAnchored = ceiling.atEach(samples.timeSeconds).includes(0);
   return { curve: new DelayCurve(ceiling.timeSeconds, held), isAnchored };
 }
 
@@ -131,7 +145,7 @@ function replayedDelay(
   setting: Setting,
   wire: Wire,
   fitted: DelayCurve | null,
-): DelayCurve | null {
+): Backlog | null {
   const samples = scene.receiverHalves;
   const frame = frameSeconds(scene, wire);
   let limit = setting.limitSeconds;
@@ -141,11 +155,14 @@ function replayedDelay(
   } else if (limit === null && samples.count < ENOUGH_SAMPLES) {
     limit = limitForDrops(scene, wire, scene.signalTimes(Signal.LOST_AFTER_TAP).length);
   }
-  const { curve } = replayBacklog(scene, wire, limit ?? Infinity, fitted?.at(scene.load.fromSeconds));
-  if (samples.count < ENOUGH_SAMPLES) return curve;
+  const backlog = replayBacklog(scene, wire, limit ?? Infinity, fitted?.at(scene.load.fromSeconds));
+  if (samples.count < ENOUGH_SAMPLES) return backlog;
   const slack = setting.wireIsGiven ? frame + HOST_JITTER_SECONDS : 0;
-  const allowed = REPLAY_MISFIT_FACTOR * misfitSeconds(samples, fitted ?? NO_DELAY) + slack;
-  return misfitSeconds(samples, curve) <= allowed ? curve : null;
+  const unexplained = misfitSeconds(samples, NO_DELAY);
+  const allowed =
+    Math.min(fitted ? REPLAY_MISFIT_FACTOR * misfitSeconds(samples, fitted) : Infinity, unexplained / 2) +
+    slack;
+  return misfitSeconds(samples, backlog.curve) <= allowed ? backlog : null;
 }
 
 function locate(
@@ -178,6 +195,7 @@ function queueAtTap(scene: Scene, tap: Tap, setting: Setting): QueueSoFar {
   let { curve } = fit;
   const isSparse = scene.queuedDelays(tap).count < Math.min(scene.load.packets * SPARSE_SHARE, MANY_SAMPLES);
   let basis: Queue["basis"] = !curve ? "none" : isSparse ? "few round trips" : "round trips";
+  let replayedDrops: number | null = null;
   let assumedFloorSeconds: number | null = null;
   if (curve && wire && !fit.isAnchored && (isSparse || !queueDrains(scene, tap, wire, curve))) {
     const standing = standingDelay(scene, tap, setting, curve);
@@ -186,11 +204,11 @@ function queueAtTap(scene: Scene, tap: Tap, setting: Setting): QueueSoFar {
   }
   if (tap === "ingress" && wire) {
     const replayed = replayedDelay(scene, setting, wire, curve);
-    if (replayed)
-      [curve, basis] = [
-        replayed,
-        scene.receiverHalves.count < ENOUGH_SAMPLES ? "unchecked replay" : "replay",
-      ];
+    if (replayed) {
+      curve = replayed.curve;
+      basis = scene.receiverHalves.count < ENOUGH_SAMPLES ? "unchecked replay" : "replay";
+      if (setting.wireIsGiven && setting.limitSeconds !== null) replayedDrops = replayed.drops;
+    }
   }
   const roundTrips = new RoundTrips(scene, tap, curve ?? NO_DELAY, wire ? frameSeconds(scene, wire) : 0);
   const local = scene.tcpBytes > 0 ? locate(scene, tap, setting, curve ?? NO_DELAY, roundTrips) : null;
@@ -198,6 +216,7 @@ function queueAtTap(scene: Scene, tap: Tap, setting: Setting): QueueSoFar {
     curve,
     basis,
     assumedFloorSeconds,
+    replayedDrops,
     local: wire || curve || scene.signals.length === 0 ? local : null,
     roundTrips,
   };
@@ -211,6 +230,8 @@ export function inferQueue(scene: Scene, setting: Setting): Queue {
       ? queueOfUnknownTap(scene)
       : queueAtTap(scene, tap, setting);
   const { kind } = scene.direction.signals;
-  const drops = (queue.local ?? []).filter(({ signal }) => !isMark(kind[signal]));
+  const drops = (queue.local ?? []).filter(
+    ({ signal }) => !isMark(kind[signal]) && kind[signal] !== Signal.PRESUMED_LOST,
+  );
   return { ...queue, dropLevels: drops.map((drop) => drop.levelSeconds) };
 }

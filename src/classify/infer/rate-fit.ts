@@ -11,7 +11,7 @@ import { sharedDelay } from "./shared-delay.js";
 const MAX_HEADROOM = 20;
 const STEPS = [1.15, 1.03, 1.006, 1.001];
 const MIN_SAMPLES = 500;
-const MIN_EXPLAINED_SHARE = 0.75;
+const MIN_EXPLAINED_SHARE = 0.6;
 /** Samples this far apart in a flow are compared: neighbours would share a burst, and so show little. */
 const LAG = 3;
 

@@ -65,6 +65,11 @@ class Half {
     return mean(this.samples.members[member].map((sample) => this.samples.delaySeconds[sample]));
   }
 
+  meanQueue(flowId: number): number {
+    const own = this.samples.members[this.samples.memberOfFlow.get(flowId) ?? -1];
+    return own ? mean(own.map((sample) => this.samples.delaySeconds[sample] - this.rest[sample])) : 0;
+  }
+
   /** How far the flow's delay moves apart from the shared queue, where that is far more than other flows'. */
   ownQueueSeconds(flowId: number): number {
     const member = this.samples.memberOfFlow.get(flowId);
@@ -118,6 +123,11 @@ export class RoundTrips {
     );
     const baseSeconds = queued < wholeRttSeconds ? wholeRttSeconds - queued : wholeRttSeconds;
     return { baseSeconds, senderSideSeconds, meanSeconds: null };
+  }
+
+  /** The mean delay of the shared queue while the flow sent. */
+  meanQueueSeconds(flowId: number): number {
+    return this.sender.meanQueue(flowId) + this.receiver.meanQueue(flowId);
   }
 
   /** The swing of a queue that the flow alone passes; 0 where it has none. */

@@ -5,6 +5,7 @@ import type { FlowKey } from "../track/connection-index.js";
 import { isQuic } from "../track/datagrams.js";
 import { type FlowTotals, LONG_FLOW_SEGMENTS, Trait } from "../track/flow-fields.js";
 import type { FlowState } from "../track/flow-state.js";
+import { SATURATED_UTILIZATION } from "./backlog.js";
 import { ACKS_ONLY, classifyQuic, classifyTcp, NON_TCP, SHORT, type Verdict } from "./classes.js";
 import { type FlowSignals, NO_SIGNALS, signalsByFlow } from "./flow-signals.js";
 import type { LinkStudy } from "./link-study.js";
@@ -26,7 +27,6 @@ const PROTOCOL_NAMES = new Map([
 ]);
 /** QUIC's ACKs and a call's packets are smaller than this on average; a transfer's are not. */
 const QUIC_TRANSFER_PACKET_BYTES = 600;
-const SATURATED_UTILIZATION = 0.9;
 const FALLBACK_RTT_SECONDS = 0.1;
 const NO_ROUND_TRIP: RoundTrip = { baseSeconds: null, senderSideSeconds: null, meanSeconds: null };
 
@@ -35,6 +35,8 @@ export class Rows {
   readonly flows: Flow[];
   /** By flow id, an index into `FLOW_CLASSES`. */
   readonly classOfFlow: Uint8Array;
+  /** The bytes of long QUIC flows, whose losses do not show. */
+  quicBytes = 0;
   /** The bursts of the short flows. */
   readonly bursts = { count: 0, packets: 0, squares: 0 };
   private readonly signals: Map<number, FlowSignals>;
@@ -87,11 +89,17 @@ export class Rows {
     const roundTrip = totals.traits & Trait.TCP || quic ? queue.roundTrips.of(id, totals) : NO_ROUND_TRIP;
     const verdict = this.verdictOf(id, totals, quic, roundTrip);
     this.classOfFlow[id] = FLOW_CLASSES.indexOf(verdict.class);
+    if (quic && verdict !== NON_TCP) this.quicBytes += totals.wireBytes;
     if (verdict === SHORT) {
       this.bursts.count += totals.bursts;
       this.bursts.packets += Math.min(totals.segments, totals.burstSquares);
       this.bursts.squares += totals.burstSquares;
     }
+    // The time from an ACK to the next data holds the application's pauses, which are no part of an RTT.
+    const pauses = verdict.class === "app-limited" && roundTrip.baseSeconds !== null;
+    const meanRttSeconds = pauses
+      ? roundTrip.baseSeconds! + queue.roundTrips.meanQueueSeconds(id)
+      : roundTrip.meanSeconds;
     return {
       src: formatAddress(key.ipVersion, ...key.source),
       srcPort: key.sourcePort,
@@ -105,7 +113,7 @@ export class Rows {
       startSeconds: totals.startSeconds,
       endSeconds: totals.endSeconds,
       baseRttSeconds: roundTrip.baseSeconds,
-      meanRttSeconds: roundTrip.meanSeconds,
+      meanRttSeconds,
       localDrops: signals.localDrops,
       remoteDrops: signals.upstreamDrops + signals.downstreamDrops,
       spuriousRetransmissions: totals.spuriousRetransmissions,
@@ -121,6 +129,9 @@ export class Rows {
     if (!isTcp && !(quic && totals.payloadBytes >= QUIC_TRANSFER_PACKET_BYTES * totals.packets))
       return NON_TCP;
     const queuedSeconds = queue.curve?.at((totals.startSeconds + totals.endSeconds) / 2) ?? 0;
+    const metOverflow =
+      countUpTo(this.overflowTimes, state.lastDataSeconds) >
+      countUpTo(this.overflowTimes, state.firstDataSeconds);
     const flow = {
       state,
       signals: this.signals.get(id) ?? NO_SIGNALS,
@@ -128,16 +139,16 @@ export class Rows {
         roundTrip.meanSeconds ||
         (roundTrip.baseSeconds ? roundTrip.baseSeconds + queuedSeconds : this.usualRttSeconds),
       ownQueueSeconds: queue.roundTrips.ownQueueSeconds(id),
-      metCongestion: this.metCongestion(state),
+      metOverflow,
+      metCongestion: metOverflow || this.wasSaturated(state),
     };
     return isTcp ? classifyTcp(flow) : classifyQuic(flow);
   }
 
-  private metCongestion({ firstDataSeconds, lastDataSeconds }: FlowState): boolean | null {
+  private wasSaturated({ firstDataSeconds, lastDataSeconds }: FlowState): boolean | null {
     const { scene, wire, queue } = this.study;
     const { load } = scene;
-    if (countUpTo(this.overflowTimes, lastDataSeconds) > countUpTo(this.overflowTimes, firstDataSeconds))
-      return true;
+
     if (!wire) return queue.local && false;
     const bytes = load.bytesBetween(
       load.cellAt(firstDataSeconds),

@@ -1,6 +1,7 @@
 import { median, sum } from "../../units/statistics.js";
 import { Signal } from "../track/signal-log.js";
 import type { DelayCurve } from "./delay-curve.js";
+import type { Load } from "./load.js";
 import type { Scene } from "./scene.js";
 import { countUpTo, densestCluster, seriesQuantile } from "./search.js";
 
@@ -16,8 +17,10 @@ const MIN_PLATEAU_SHARE = 0.15;
 export const SATURATED_SHARE = 0.5;
 /** A plateau is a ceiling if at most this share as many windows lie above it as on it. */
 const MAX_SHARE_ABOVE = 0.03;
-/** The largest overhead of a frame that is worth telling apart: Ethernet's, seen from the IP header. */
+/** Behind a shaper, and on an Ethernet wire. */
 const LIKELY_OVERHEAD_BYTES = [0, 24];
+const TRAIN_CELLS = 4;
+const TRAIN_WIDTH = 0.02;
 const BUSY_CLUSTER_WIDTH = 0.03;
 
 /** The rate at which the link sent while it was busy. */
@@ -44,6 +47,11 @@ export function bitsPerSecond(rate: ServiceRate, overheadBytes: number): number 
   return 8 * (rate.bytesPerSecond + overheadBytes * rate.packetsPerSecond);
 }
 
+function windowOf(load: Load, from: number, to: number): Window {
+  const seconds = load.timeSeconds[to] - load.timeSeconds[from];
+  return { bytes: load.bytesBetween(from, to), packets: load.packetsBetween(from, to), seconds };
+}
+
 function commonRate(
   windows: Window[],
   width: number,
@@ -67,11 +75,7 @@ function commonRate(
 export function findPlateau({ load, clockStepSeconds }: Scene): Plateau | null {
   for (const scale of PLATEAU_SCALES) {
     const seconds = Math.max(scale.seconds, (2 * clockStepSeconds) / scale.width);
-    const windows = load.windows(seconds, WINDOW_PACKETS).map(([from, to]) => ({
-      bytes: load.bytesBetween(from, to),
-      packets: load.packetsBetween(from, to),
-      seconds: load.timeSeconds[to] - load.timeSeconds[from],
-    }));
+    const windows = load.windows(seconds, WINDOW_PACKETS).map(([from, to]) => windowOf(load, from, to));
     const [best] = LIKELY_OVERHEAD_BYTES.map((overhead) => commonRate(windows, scale.width, overhead)).sort(
       (a, b) => b.windows - a.windows,
     );
@@ -84,6 +88,29 @@ export function findPlateau({ load, clockStepSeconds }: Scene): Plateau | null {
     }
   }
   return null;
+}
+
+/**
+ * Behind a small buffer the link is busy only in short trains. Their rate is the link's, and no port's, if the holes
+ * of several flows fall in them far more often than other packets do.
+ */
+export function findDroppingTrains(scene: Scene): ServiceRate | null {
+  const { load, direction } = scene;
+  const log = direction.signals;
+  const holes = scene.signals.filter((signal) => log.kind[signal] === Signal.LOST_BEFORE_TAP);
+  if (holes.length < MIN_WINDOWS || new Set(holes.map((signal) => log.flowId[signal])).size < 2) return null;
+  const trainUpTo = (to: number): Window => windowOf(load, Math.max(0, to - TRAIN_CELLS), to);
+  const atHoles = holes.map((signal) => trainUpTo(load.cellAt(log.earliestSeconds[signal])));
+  const rate = commonRate(
+    atHoles.filter((train) => train.seconds > 0),
+    TRAIN_WIDTH,
+    0,
+  );
+  const all = load.windows(0, TRAIN_CELLS).map(([, to]) => trainUpTo(to));
+  const fasterThan = (share: number): number =>
+    all.filter((train) => train.bytes > share * rate.bytesPerSecond * train.seconds).length / all.length;
+  const isCeiling = fasterThan(1 + TRAIN_WIDTH) <= MAX_SHARE_ABOVE * fasterThan(1 - TRAIN_WIDTH);
+  return isCeiling && rate.share >= Math.max(0.5, 1.5 * fasterThan(1 - TRAIN_WIDTH)) ? rate : null;
 }
 
 /** The arrivals between two cells, less those that were lost after the tap. */

@@ -7,6 +7,7 @@ import { rateExplainingDelays } from "./rate-fit.js";
 import { type Finding, inferred, measured, type Scene, unknown } from "./scene.js";
 import {
   bitsPerSecond,
+  findDroppingTrains,
   findPlateau,
   type Plateau,
   type ServiceRate,
@@ -23,6 +24,8 @@ const DECISIVE_FACTOR = 3;
 const OUTPUT_SLACK_FRAMES = 2;
 const INPUT_BURST_FRAMES = 10;
 const MIN_PACKETS = 200;
+const MIN_WITNESSES = 3;
+const CAPACITY_MATCH = 0.1;
 
 export interface TapClues {
   plateau: Plateau | null;
@@ -30,21 +33,39 @@ export interface TapClues {
   shared: Record<Tap, Agreement | null>;
   /** The rate of a queue after the tap that would explain the RTTs. Costly, so worked out on demand. */
   explainingRate(): ServiceRate | null;
+  droppingTrains(): ServiceRate | null;
 }
 
-export function gatherClues(scene: Scene): TapClues {
+function once<T>(work: () => T): () => T {
+  let done: { value: T } | undefined;
+  return () => (done ??= { value: work() }).value;
+}
+
+/** One application can keep to a rate too. A link shows by its losses, or by holding several flows to one exact sum. */
+function isOfLink(scene: Scene, plateau: Plateau, capacityBitsPerSecond?: number): boolean {
+  if (capacityBitsPerSecond !== undefined && matches(plateau, capacityBitsPerSecond)) return true;
+  if (scene.signalTimes(Signal.LOST_BEFORE_TAP).length >= MIN_WITNESSES) return true;
+  return plateau.isSharp && new Set(scene.load.flowId).size >= MIN_WITNESSES;
+}
+
+function matches(plateau: Plateau, capacityBitsPerSecond: number): boolean {
+  return Math.abs(bitsPerSecond(plateau, 0) / capacityBitsPerSecond - 1) <= CAPACITY_MATCH;
+}
+
+export function gatherClues(scene: Scene, capacityBitsPerSecond?: number): TapClues {
   const { load } = scene;
   const leastSeconds = (MIN_SHARED_FRAMES * scene.frameBytes * load.seconds) / load.bytes;
   const judge = (tap: Tap): Agreement | null => {
     const agreement = scene.queuedDelays(tap).agreement();
     return agreement.share >= MIN_AGREEMENT && agreement.seconds > leastSeconds ? agreement : null;
   };
-  let explaining: ServiceRate | null | undefined;
+  const shared = { ingress: judge("ingress"), egress: judge("egress") };
+  const plateau = findPlateau(scene);
   return {
-    plateau: findPlateau(scene),
-    shared: { ingress: judge("ingress"), egress: judge("egress") },
-    explainingRate: () =>
-      explaining === undefined ? (explaining = rateExplainingDelays(scene)) : explaining,
+    plateau: plateau && (shared.egress || isOfLink(scene, plateau, capacityBitsPerSecond)) ? plateau : null,
+    shared,
+    explainingRate: once(() => rateExplainingDelays(scene)),
+    droppingTrains: once(() => findDroppingTrains(scene)),
   };
 }
 
@@ -65,7 +86,7 @@ function byDelay({ shared }: TapClues): Finding<Tap> | null {
 function byPlateau({ plateau }: TapClues, capacityBitsPerSecond?: number): Finding<Tap> | null {
   if (!plateau) return null;
   const rate = bitsPerSecond(plateau, 0);
-  if (capacityBitsPerSecond !== undefined && Math.abs(rate / capacityBitsPerSecond - 1) > 0.1) return null;
+  if (capacityBitsPerSecond !== undefined && !matches(plateau, capacityBitsPerSecond)) return null;
   return inferred<Tap>(
     "egress",
     plateau.isSharp ? "high" : "medium",
@@ -85,6 +106,13 @@ function byBursts(scene: Scene, capacityBitsPerSecond?: number): Finding<Tap> | 
   }
   if (frames > OUTPUT_SLACK_FRAMES || scene.clockStepSeconds > 0) return null;
   return inferred<Tap>("egress", "medium", "No burst passes the tap faster than the link can send it.");
+}
+
+function byTrains(clues: TapClues): Finding<Tap> | null {
+  return (
+    clues.droppingTrains() &&
+    inferred<Tap>("egress", "medium", "Packets go missing from trains that pass the tap at one rate.")
+  );
 }
 
 function byReplay(clues: TapClues): Finding<Tap> | null {
@@ -114,6 +142,7 @@ export function findTap(scene: Scene, clues: TapClues, capacityBitsPerSecond?: n
     byDelay(clues) ??
     byPlateau(clues, capacityBitsPerSecond) ??
     byBursts(scene, capacityBitsPerSecond) ??
+    byTrains(clues) ??
     byReplay(clues) ??
     byLosses(scene) ??
     unknown("The flows share no queue on either side of the tap. Say where it is with --tap.")

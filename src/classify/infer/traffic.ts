@@ -15,13 +15,13 @@ export interface CongestionEvent {
   signals: number;
 }
 
-function congestionEvents(timesSeconds: Float64Array, spanSeconds: number): CongestionEvent[] {
+function congestionEvents(signals: LocalSignals, spanSeconds: number): CongestionEvent[] {
   const events: CongestionEvent[] = [];
-  for (const time of timesSeconds) {
+  signals.timeSeconds.forEach((time, index) => {
     const last = events.at(-1);
-    if (last && time <= last.startSeconds + spanSeconds) last.signals++;
+    if (last && (signals.isRough[index] || time <= last.startSeconds + spanSeconds)) last.signals++;
     else events.push({ startSeconds: time, signals: 1 });
-  }
+  });
   return events;
 }
 
@@ -93,7 +93,7 @@ export function summarizeTraffic(
   const rtts = lbp.flatMap((flow) => flow.baseRttSeconds || []);
   const effectiveRttSeconds = rtts.length > 0 ? harmonicMean(rtts) : null;
   const spanSeconds = (effectiveRttSeconds ?? 0) + fullQueueSeconds(study, link);
-  const events = congestionEvents(signals.timeSeconds, spanSeconds || FALLBACK_SPAN_SECONDS);
+  const events = congestionEvents(signals, spanSeconds || FALLBACK_SPAN_SECONDS);
 
   const moments = Array.from(
     { length: CENSUS_TIMES },

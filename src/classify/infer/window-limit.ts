@@ -11,20 +11,39 @@ const CONSTANT_VARIATION = 0.03;
 /** The mean window in segments is this over the root of the loss rate (Mathis, Semke, Mahdavi and Ott, eq. 3). */
 const MATHIS_CONSTANT = Math.sqrt(3 / 2);
 const BELOW_MATHIS_SHARE = 0.8;
+const FAR_BELOW_MATHIS_SHARE = 0.4;
+/** The formula leaves out timeouts, which rule smaller windows, and needs a steady state. */
+const MIN_MATHIS_SEGMENTS = 8;
+const MIN_ROUNDS = 50;
 
 /** By Little's law. */
 function meanFlightBytes(state: FlowState, rttSeconds: number): number {
   return (state.payloadBytes / state.activeSeconds) * rttSeconds;
 }
 
+function allowedByLossesBytes(state: FlowState, reductions: number): number {
+  return MATHIS_CONSTANT * Math.sqrt(state.segments / reductions) * state.segmentBytes;
+}
+
 /** Whether the flow keeps less in flight than its losses allow, and never much more than its mean. */
 function isHeldBack(state: FlowState, rttSeconds: number, reductions: number): boolean {
   const meanBytes = meanFlightBytes(state, rttSeconds);
-  const allowedBytes = MATHIS_CONSTANT * Math.sqrt(state.segments / reductions) * state.segmentBytes;
   return (
-    meanBytes < BELOW_MATHIS_SHARE * allowedBytes &&
+    meanBytes < BELOW_MATHIS_SHARE * allowedByLossesBytes(state, reductions) &&
     meanBytes >= NEAR_LIMIT_SHARE * (state.maxFlightBytes - state.segmentBytes)
   );
+}
+
+/** The evidence that the flow leaves most of its congestion window unused; null where it does not. */
+export function unusedWindow(state: FlowState, rttSeconds: number, reductions: number): string | null {
+  const meanBytes = state.flightSumBytes / state.flights;
+  const allowedBytes = allowedByLossesBytes(state, reductions + 1);
+  const applies =
+    state.flights >= MIN_FLIGHTS &&
+    allowedBytes >= MIN_MATHIS_SEGMENTS * state.segmentBytes &&
+    state.activeSeconds >= MIN_ROUNDS * rttSeconds;
+  if (!applies || meanBytes > FAR_BELOW_MATHIS_SHARE * allowedBytes) return null;
+  return `Keeps about ${formatBytes(meanBytes)} in flight, where its losses would allow ${formatBytes(allowedBytes)}, and fills no window.`;
 }
 
 /** The most that the receiver lets be in flight. Without the scale, that shows only if the flight keeps reaching it. */

@@ -57,6 +57,8 @@ export const FLOW_FIELDS = {
   lastEcho: 0,
   awaitedEcho: 0,
   echoedAcknowledged: -1,
+  /** The silence before the last segment, if it was long enough for a timeout; otherwise 0. */
+  lastSilenceSeconds: 0,
 
   maxWindow: 0,
   windowSum: 0,

@@ -10,7 +10,7 @@ const MAX_HOLE_SEGMENTS = 8192;
 export const REORDERING_SECONDS = 0.003;
 /** A capture that joins a repair under way sees holes for this long whose segments passed before it began. */
 const JOINING_SECONDS = 0.5;
-/** A repair that is this many RTTs overdue, while the flow kept sending, is the second attempt. */
+/** A repair that is this many RTTs overdue is the second attempt. */
 const OVERDUE_RTTS = 0.8;
 
 /** Notes the segments that the sequence numbers skipped. */
@@ -61,11 +61,13 @@ export function repairHole(flow: FlowState, segment: number, timeSeconds: number
   const end = board.endOf(segment);
   const wasPassedOver = end < flow.highestRepaired;
   const dueSeconds = Math.max(board.timeOf(segment) + rttSeconds, wasPassedOver ? 0 : flow.lastRepairSeconds);
-  const isOverdue = timeSeconds > dueSeconds + OVERDUE_RTTS * rttSeconds && flow.lastDataSeconds > dueSeconds;
+  // Without SACK, a silent sender may be waiting for its first timeout. With it, RACK would have acted (RFC 8985).
+  const knewOfLoss = flow.lastDataSeconds > dueSeconds || flow.sacked > end;
+  const isOverdue = knewOfLoss && timeSeconds > dueSeconds + OVERDUE_RTTS * rttSeconds;
   if (wasPassedOver || isOverdue) {
-    const earliestSeconds = Math.min(dueSeconds, flow.lastDataSeconds);
+    const earliestSeconds = Math.min(dueSeconds, timeSeconds - rttSeconds);
     const latestSeconds = Math.max(earliestSeconds, timeSeconds - rttSeconds);
-    flow.direction.signals.add(Signal.LOST_BEFORE_TAP, flow.id, earliestSeconds, latestSeconds);
+    flow.direction.signals.add(Signal.PRESUMED_LOST, flow.id, earliestSeconds, latestSeconds);
   }
   if (wasPassedOver) return;
   flow.highestRepaired = end;
@@ -76,7 +78,8 @@ export function repairHole(flow: FlowState, segment: number, timeSeconds: number
 export function acknowledgeHole(flow: FlowState, segment: number): void {
   const isJoining =
     !(flow.traits & Trait.OPENED) && flow.board.timeOf(segment) - flow.startSeconds < JOINING_SECONDS;
-  if (!isJoining) flow.direction.oddities.missedByCapture++;
+  const wasWindowProbe = flow.board.endOf(segment) - flow.board.startOf(segment) === 1;
+  if (!isJoining && !wasWindowProbe) flow.direction.oddities.missedByCapture++;
 }
 
 /** At the end of the capture: holes that there was no time left to repair. */

@@ -12,6 +12,8 @@ export const Signal = {
   DROPPED_HERE: 4,
   /** A retransmission that proved needless. */
   WITHDRAWN: 5,
+  /** A loss before the tap that left no hole. It is read from the sender's timing, so its own time is rough. */
+  PRESUMED_LOST: 6,
 } as const;
 export type SignalKind = (typeof Signal)[keyof typeof Signal];
 
@@ -20,7 +22,9 @@ export function isMark(kind: SignalKind): boolean {
 }
 
 export function isBeforeTap(kind: SignalKind): boolean {
-  return kind === Signal.LOST_BEFORE_TAP || kind === Signal.MARKED_BEFORE_TAP;
+  return (
+    kind === Signal.LOST_BEFORE_TAP || kind === Signal.PRESUMED_LOST || kind === Signal.MARKED_BEFORE_TAP
+  );
 }
 
 /** Every loss and ECN mark of one direction, in the order found. */

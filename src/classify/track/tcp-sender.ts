@@ -7,9 +7,9 @@ import { SEEN_ONCE } from "./scoreboard.js";
 import { Signal } from "./signal-log.js";
 import { readEcho, readSenderClock } from "./timestamps.js";
 
-/** A silence this long, with everything acknowledged, is the application's. */
-const PAUSE_RTTS = 4;
-const PAUSE_SECONDS = 0.1;
+/** The least retransmission timeout in common use, and the longest delay of an ACK that is likely with it. */
+const MIN_TIMEOUT_SECONDS = 0.2;
+const ACK_DELAY_SECONDS = 0.05;
 const CONTROL_FLAGS = TcpFlag.SYN | TcpFlag.FIN | TcpFlag.RST;
 
 /** Follows what a TCP packet says of its own direction: new data, holes and retransmissions. */
@@ -48,7 +48,8 @@ function startSequence(flow: FlowState, packet: Packet): void {
 }
 
 function trackNewData(flow: FlowState, packet: Packet, length: number): void {
-  if (packet.timeSeconds - flow.lastDataSeconds > PAUSE_SECONDS) trackSilence(flow, packet);
+  if (flow.lastSilenceSeconds > 0) judgeSilence(flow, packet);
+  if (packet.timeSeconds - flow.lastDataSeconds > MIN_TIMEOUT_SECONDS) trackSilence(flow, packet);
   if (packet.payloadBytes > 0) flow.addPayload(packet);
   const end = (flow.sent += length);
   flow.board.push(end, SEEN_ONCE, packet);
@@ -62,12 +63,26 @@ function trackNewData(flow: FlowState, packet: Packet, length: number): void {
 function trackSilence(flow: FlowState, { timeSeconds }: Packet): void {
   const gapSeconds = timeSeconds - flow.lastDataSeconds;
   const wasFreeToSend = flow.acknowledged >= flow.sent && flow.window !== 0;
-  if (
-    wasFreeToSend &&
-    flow.lastPayloadBytes === flow.segmentBytes &&
-    gapSeconds > PAUSE_RTTS * flow.leastRttSeconds
-  ) {
-    flow.silentSeconds += gapSeconds;
+  const isLong = gapSeconds > 2 * flow.leastRttSeconds + MIN_TIMEOUT_SECONDS;
+  if (wasFreeToSend && isLong && flow.lastPayloadBytes === flow.segmentBytes && flow.segments > 1)
+    flow.lastSilenceSeconds = gapSeconds;
+}
+
+/**
+ * A silence is the application's, unless the sender's whole window was lost before the tap, which leaves no hole.
+ * Then it ends in a timeout: one full segment, and the next only when that is acknowledged (RFC 5681 §3.1).
+ */
+function judgeSilence(flow: FlowState, { timeSeconds }: Packet): void {
+  const { lastDataSeconds, lastSilenceSeconds, recentRttSeconds } = flow;
+  const gapSeconds = timeSeconds - lastDataSeconds;
+  const tookOneRtt =
+    gapSeconds > flow.leastRttSeconds / 2 && gapSeconds < 1.5 * recentRttSeconds + ACK_DELAY_SECONDS;
+  flow.lastSilenceSeconds = 0;
+  if (tookOneRtt && flow.lastPayloadBytes === flow.segmentBytes && flow.acknowledged >= flow.sent) {
+    const sinceSeconds = lastDataSeconds - lastSilenceSeconds;
+    flow.direction.signals.add(Signal.PRESUMED_LOST, flow.id, sinceSeconds, sinceSeconds + recentRttSeconds);
+  } else {
+    flow.silentSeconds += lastSilenceSeconds;
   }
 }
 
@@ -91,7 +106,7 @@ function trackUnusual(flow: FlowState, packet: Packet): number {
   const end = flow.positionOf(packet.sequence) + 1;
   if (flow.window !== 0 && (end !== flow.sent || end > flow.acknowledged)) return 1;
   flow.direction.oddities.keepAlives++;
-  return end > flow.sent ? 1 : 0;
+  return 0;
 }
 
 function trackSyn(flow: FlowState, packet: Packet): number {

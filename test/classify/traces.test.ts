@@ -1,0 +1,78 @@
+import { readFileSync } from "node:fs";
+import { describe, expect, test } from "vitest";
+import { observe } from "../../src/classify/observe.js";
+
+function expectNear(value: number | null, truth: number, share: number, floor = 0) {
+  expect(value).not.toBeNull();
+  expect(Math.abs(value! - truth)).toBeLessThanOrEqual(Math.max(share * truth, floor));
+}
+
+async function measureTrace(name: string, tap: string, isTold: boolean) {
+  const truth = JSON.parse(readFileSync(`traces/${name}/truth.json`, "utf8"));
+  const told = { capacityBitsPerSecond: truth.capacityBitsPerSecond, buffer: { bytes: truth.bufferBytes } };
+  const observation = await observe([`traces/${name}/${tap}.pcap.gz`], isTold ? told : {});
+  return { truth, observation, ...observation.measurement };
+}
+
+function expectFlows(flows, truth) {
+  const bySource = new Map(flows.map((flow) => [flow.src, flow]));
+  for (const real of truth.flows.filter((flow) => flow.class)) {
+    const flow = bySource.get(real.src);
+    expect(flow.class, real.src).toBe(real.class);
+    if (["lbp", "window-limited", "app-limited"].includes(real.class)) {
+      expectNear(flow.baseRttSeconds, real.baseRttSeconds, 0.05, 0.003);
+    }
+  }
+}
+
+describe("recordings of Linux TCP", () => {
+  test.each([
+    ["campus-edge", "ingress"],
+    ["reno-few", "egress"],
+    ["bloated-uplink", "ingress"],
+    ["bloated-uplink", "egress"],
+  ])("%s at its %s tap shows its link and flows with no flag", async (name, tap) => {
+    const { truth, link, traffic, flows } = await measureTrace(name, tap, false);
+    expect(link.tap).toBe(tap);
+    expectNear(link.capacityBitsPerSecond, truth.capacityBitsPerSecond, 0.005);
+    expectNear(link.bufferBytes, truth.bufferBytes, 0.05);
+    expectNear(link.utilization, truth.utilization, 0, 0.005);
+    expectNear(link.lossRate, truth.lossRate, 0.1);
+    expectNear(link.meanQueueDelaySeconds, truth.meanQueueDelaySeconds, 0.05);
+    expect(traffic.lbpFlows).toBe(truth.lbpFlows);
+    expectNear(traffic.effectiveRttSeconds, truth.effectiveRttSeconds, 0.05);
+    expectNear(traffic.meanLossBurstPackets, truth.meanLossBurstPackets, 0.15);
+    expectFlows(flows, truth);
+  });
+
+  test("a link that is no bottleneck has no local loss, and no capacity is guessed", async () => {
+    const { truth, link, traffic, flows } = await measureTrace("not-a-bottleneck", "ingress", false);
+    expect([link.capacityBitsPerSecond, link.lossRate, traffic.lbpFlows]).toEqual([null, 0, 0]);
+    expectFlows(flows, truth);
+  });
+
+  test("the drops found at an ingress tap are the true ones, to the microsecond", async () => {
+    const { truth, capture, observation } = await measureTrace("bloated-uplink", "ingress", true);
+    const real = truth.dropEpochSeconds.map((epoch) => epoch - capture.startEpochSeconds!);
+    const found = [...observation.localDrops.timeSeconds];
+    expect(found.filter((time) => real.some((drop) => Math.abs(drop - time) < 3e-6)).length).toBeGreaterThan(
+      0.95 * real.length,
+    );
+  });
+
+  test("both sides of the queue give its drops, delay, capacity and buffer", async () => {
+    const truth = JSON.parse(readFileSync("traces/bloated-uplink/truth.json", "utf8"));
+    const files = ["ingress", "egress"].map((tap) => `traces/bloated-uplink/${tap}.pcap.gz`);
+    const { link, flows } = (await observe(files)).measurement;
+    expect(link.drops).toBe(truth.dropEpochSeconds.length);
+    expect([link.provenance.capacity.source, link.provenance.buffer.source]).toEqual([
+      "measured",
+      "measured",
+    ]);
+    expectNear(link.capacityBitsPerSecond, truth.capacityBitsPerSecond, 0.001);
+    expectNear(link.bufferBytes, truth.bufferBytes, 0, 1514);
+    expectNear(link.meanQueueDelaySeconds, truth.meanQueueDelaySeconds, 0.005);
+    expectFlows(flows, truth);
+    expect(flows.filter((flow) => flow.remoteDrops > 0)).toEqual([]);
+  });
+});
