@@ -8,7 +8,7 @@ const SAME_SIZE_SHARE = 0.1;
 
 export const LOW_CONFIDENCE_CAUTION = "The evidence is weak, so do not change a device on this result alone.";
 
-export type Answer = Pick<Result, "link" | "recommendation" | "current" | "policies">;
+export type Answer = Pick<Result, "link" | "recommendation" | "current">;
 
 export interface Verdict {
   /** What to do, without a full stop. */
@@ -27,8 +27,8 @@ function meetsMoreTargets({ current }: Answer, recommendation: Recommendation): 
 }
 
 /** A scenario's link may run another policy, and a recommendation is always for drop-tail. */
-function runsAnotherPolicy({ policies }: Answer): boolean {
-  return policies.some(({ name, kind }) => name === "current" && kind !== "fixed");
+function runsAnotherPolicy({ current }: Answer): boolean {
+  return current !== null && current.policy !== "drop-tail";
 }
 
 function keepsSize(answer: Answer, recommendation: Recommendation): boolean {

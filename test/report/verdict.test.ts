@@ -16,12 +16,12 @@ function verdict({
   isBottleneck = true,
   source = "given",
   confidence = "high",
-  kind = "fixed",
+  policy = "drop-tail",
 }) {
   return verdictOf({
     link: { provenance: { buffer: { source } } },
-    policies: [{ name: "current", kind }],
-    current: now ? judged(now, nowMisses) : null,
+
+    current: now ? { ...judged(now, nowMisses), policy } : null,
     recommendation: { ...judged(100_000, misses), isBottleneck, confidence },
   });
 }
@@ -51,7 +51,7 @@ test.for([
   [
     "In place of today's policy, a plain buffer does best at 100 kB",
     "good",
-    { now: 105_000, kind: "active" },
+    { now: 105_000, policy: "fq-codel" },
   ],
   ["Set the buffer to 100 kB", "change", {}],
   ["Set the buffer to 100 kB (low confidence)", "unknown", { confidence: "low" }],

@@ -1,0 +1,128 @@
+import { fromCSV } from "arquero";
+import { beforeAll, describe, expect, test } from "vitest";
+import { compare } from "../../src/analysis/compare.js";
+import { summarizeComparison } from "../../src/report/comparison.js";
+import { sweepCsv } from "../../src/report/csv.js";
+import { renderReport } from "../../src/report/html.js";
+import { renderIndex } from "../../src/report/index-page.js";
+import { summarizeMeasurement, summarizeResult, summarizeSizing } from "../../src/report/terminal.js";
+import { formatBytes } from "../../src/units/format.js";
+import { HOSTILE, idleResult, madeHostile, scenarioResult } from "./results.js";
+
+const PLAIN = { color: false };
+
+let result;
+beforeAll(async () => {
+  result = await scenarioResult();
+});
+
+describe("a terminal summary", () => {
+  test("gives the answer first, within 80 columns", () => {
+    const lines = summarizeResult(result, PLAIN).split("\n");
+    expect(lines[0]).toContain(formatBytes(result.recommendation.bufferBytes));
+    expect(lines.filter((line) => line.length > 80)).toEqual([]);
+  });
+
+  test("of the rules has a size and the assumptions for each", () => {
+    const text = summarizeSizing(result.sizing, PLAIN).replace(/\s+/g, " ");
+    for (const { title, bufferBytes, assumptions } of result.sizing.rules) {
+      expect(text).toContain(`${title} ${formatBytes(bufferBytes)}`);
+      expect(text).toContain(assumptions);
+    }
+  });
+
+  test("of a comparison says whether the prediction held, figure by figure", () => {
+    const { outcome } = result.current;
+    const summaryAt = (lossRate) =>
+      summarizeComparison(
+        compare(result, { ...result, link: { ...result.link, ...outcome, lossRate } }),
+        PLAIN,
+      );
+    expect(summaryAt(outcome.lossRate)).toMatch(/^The change did what was predicted[^]*Loss .* yes\n/);
+    expect(summaryAt(0.9)).toMatch(/^The change did not[^]*Loss .* 90% +no\n/);
+  });
+
+  test("is coloured only on request", () => {
+    expect(summarizeResult(result, { color: true })).toContain("\x1b[");
+    expect(summarizeResult(result, PLAIN)).not.toContain("\x1b");
+  });
+
+  test("spells out the control characters of any string in a result", () => {
+    const hostile = madeHostile(result);
+    const summaries = [summarizeResult(hostile, PLAIN), summarizeMeasurement(hostile, PLAIN)];
+    for (const text of [...summaries, summarizeSizing(hostile.sizing, PLAIN)]) {
+      expect(text).toContain("\\x1b[2J\\x0a\\u202e");
+      expect(text.replaceAll("\n", "")).not.toMatch(/[\p{Cc}\p{Bidi_Control}]/u);
+    }
+  });
+
+  test("says what is missing where there is no answer", async () => {
+    const idle = await idleResult(40);
+    expect(summarizeResult(idle, PLAIN)).toMatch(/^The link's capacity is needed[^]*--capacity/);
+    expect(summarizeMeasurement(idle, PLAIN)).not.toMatch(/NaN|null|undefined/);
+  });
+});
+
+test("the sweep's CSV has each size in both loops", () => {
+  const rows = fromCSV([...sweepCsv(result)].join("")).objects();
+  const [{ bufferBytes, closedLoop, openLoop }] = result.sweep;
+  expect(rows).toHaveLength(2 * result.sweep.length);
+  expect(rows.slice(0, 2)).toMatchObject([
+    { loop: "closed", bufferBytes, lossRate: closedLoop.lossRate },
+    { loop: "open", bufferBytes, lossRate: openLoop.lossRate },
+  ]);
+});
+
+test("the index links each report by a relative path, and gives the cause of each failure", () => {
+  const page = renderIndex([
+    { name: HOSTILE, link: "javascript:alert(1)#a b.html", result },
+    { name: "broken.pcap", error: `not a capture ${HOSTILE}` },
+  ]);
+  expect(page).toContain('href="./javascript%3Aalert(1)%23a%20b.html"');
+  expect(page).toContain(formatBytes(result.recommendation.bufferBytes));
+  expect(page).toContain("not a capture");
+  expect(page).not.toMatch(/<img|<script/);
+});
+
+describe("a report", () => {
+  test("of very many flows and very long names stays under 5 MB, and says what it leaves out", () => {
+    const long = "<".repeat(70_000);
+    const flows = Array.from({ length: 50_000 }, (_, index) => ({
+      ...result.flows[0],
+      src: "2001:db8:1111:2222:3333:4444:5555:6666",
+      wireBytes: index + 1,
+      evidence: `Flow ${index}. ${result.flows[0].evidence}`,
+    }));
+    const capture = { ...result.capture, comments: Array(500).fill(long) };
+    const page = renderReport({
+      ...result,
+      flows,
+      capture,
+      warnings: Array(500).fill({ code: "a", message: long }),
+    });
+    expect(Buffer.byteLength(page)).toBeLessThan(5e6);
+    expect(page.replace(/\s+/g, " ")).toContain("only the largest 2,000 of 50,000 flows");
+    expect([page.includes("Flow 48000."), page.includes("Flow 47999.")]).toEqual([true, false]);
+  });
+
+  test("says when an adaptive buffer has not settled", () => {
+    const reportWith = (settled) =>
+      renderReport({
+        ...result,
+        policies: result.policies.map((policy) => ({ ...policy, settled: policy.settled && settled })),
+      });
+    expect(reportWith({ openLoop: false, closedLoop: true })).toMatch(
+      /Not settled within the\s+capture:\s+ABS/,
+    );
+    expect(reportWith({ openLoop: true, closedLoop: true })).not.toContain("Not settled");
+  });
+
+  test("keeps the notice of each library in it, and is the same each time", () => {
+    const page = renderReport(result);
+    for (const library of ["vega", "vega-lite", "vega-embed", "d3-scale"]) {
+      expect(page).toMatch(new RegExp(`[> ]${library} \\d+\\.\\d+`));
+    }
+    expect(page).toContain("University of Washington Interactive Data Lab");
+    expect(renderReport(structuredClone(result))).toBe(page);
+  });
+});
