@@ -1,4 +1,4 @@
-import { median, quantile } from "../../units/statistics.js";
+import { clamp, median, quantile } from "../../units/statistics.js";
 import type { Flow } from "../measurement.js";
 import type { FlowDetail } from "../observation.js";
 import { meanBytesPerSecond, type FlowHistory } from "./flow-history.js";
@@ -14,8 +14,11 @@ export interface InferredHop {
 const SPAN_SEGMENTS = 6;
 /** An ACK for two segments lets out three, and one more may be on the wire. */
 const MIN_BUFFER_FRAMES = 4;
-/** A hop that is a flow's bottleneck is busy most of the time. Faster spans are bursts through a shared or lossy one. */
+/** A hop that is a flow's bottleneck is busy at least this much, and a sawtooth usually keeps it this busy. */
 const MIN_BUSY_SHARE = 0.7;
+const USUAL_BUSY_SHARE = 0.9;
+/** A hop of a flow's own caps its rate: the upper quartile lies within this factor of the median. */
+const CAPPED_SPREAD = 1.1;
 /** Fewer are mostly slow start, whose windows outrun the ACKs. */
 const MIN_ROUNDS = 16;
 const MIN_REMOTE_DROPS = 3;
@@ -38,6 +41,14 @@ function deliveryRates({ acks, segmentBytes }: FlowHistory): number[] {
     first++;
   }
   return rates;
+}
+
+/** A shared or lossy hop shows no cap. The flow's share of it is then near its mean rate. */
+function hopRate(rates: number[], meanRate: number): number {
+  if (rates.length === 0) return meanRate;
+  const busyRate = median(rates);
+  const isCapped = quantile(rates, 0.75) < CAPPED_SPREAD * busyRate;
+  return clamp(busyRate, meanRate, meanRate / (isCapped ? MIN_BUSY_SHARE : USUAL_BUSY_SHARE));
 }
 
 /** This link's drops may limit a flow today that a slower hop would hold if they stopped. It loses or queues there. */
@@ -83,9 +94,7 @@ export function remoteHopOf(
 ): InferredHop | null {
   const { segmentBytes, frameBytes } = history;
   const rates = deliveryRates(history);
-  const meanRate = meanBytesPerSecond(history) / segmentBytes;
-  const busyRate = median(rates);
-  const rate = busyRate > meanRate ? Math.min(busyRate, meanRate / MIN_BUSY_SHARE) : meanRate;
+  const rate = hopRate(rates, meanBytesPerSecond(history) / segmentBytes);
   const pathSegments = rate * loadedRttSeconds;
   const isHeld =
     flow.class === "rbp"

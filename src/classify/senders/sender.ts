@@ -128,7 +128,7 @@ export function inferSender(
     fate: fateOf(history, writes, stretch),
     lastNewDataSeconds: lastNewDataSeconds(history),
     controlEvidence: isCongestionLimited(flow.class)
-      ? windowEvidence(epochs, windowErrorOf(history, loadedRttSeconds))
+      ? windowEvidence(epochs, windowErrorOf(history, loadedRttSeconds, flow.baseRttSeconds !== null))
       : openingEvidence(history),
     accessBitsPerSecond: showsAccess ? accessRateOf(history, source.capacityBitsPerSecond) : null,
     segmentsPerAck: segmentsPerAckOf(history),

@@ -76,8 +76,11 @@ export function roundWindows(epochs: readonly Epoch[]): number[] {
  * The share by which a window may be misread. Arrival times tell exactly which ACKs a sender had. At an egress tap only
  * the timestamps do, to within a tick.
  */
-export function windowErrorOf(history: FlowHistory, loadedRttSeconds: number): number {
+export function windowErrorOf(history: FlowHistory, loadedRttSeconds: number, isPathKnown: boolean): number {
   const { hasExactArrivals, segments } = history;
-  if (Number.isNaN(segments.senderTicks[0])) return hasExactArrivals ? CLOCKED_ERROR : ESTIMATED_ERROR;
+  if (Number.isNaN(segments.senderTicks[0])) {
+    if (!isPathKnown) return Infinity;
+    return hasExactArrivals ? CLOCKED_ERROR : ESTIMATED_ERROR;
+  }
   return hasExactArrivals ? LEAST_ERROR : Math.max(LEAST_ERROR, TICK_SECONDS / loadedRttSeconds);
 }
