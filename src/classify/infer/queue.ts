@@ -26,9 +26,6 @@ import { HOST_JITTER_SECONDS, misfitSeconds, sharedDelay } from "./shared-delay.
 
 /** Fewer RTT samples than this cannot check a replay. */
 const ENOUGH_SAMPLES = 50;
-/** With samples for fewer of the packets than this, they come from handshakes and losses, and miss the time between. */
-const SPARSE_SHARE = 0.04;
-const MANY_SAMPLES = 20_000;
 /** A replayed backlog is believed if the RTTs stray from it no more than this many times as far as from their own fit. */
 const REPLAY_MISFIT_FACTOR = 2;
 
@@ -109,14 +106,10 @@ function fitDelay(
   if (samples.count === 0) return { curve: null, isAnchored: false };
   if (!ceiling) {
     // A queue that is always full hardly moves, so the flows' delays need not be seen to agree.
-    const isSaturated =
-      wire && scene.load.bytes > SATURATED_UTILIZATION * wire.bytesPerSecond * scene.load.seconds;
-    return { curve: shared ?? (isSaturated ? sharedDelay(samples) : null), isAnchored: false };
+    return { curve: shared ?? (isSaturated(scene, wire) ? sharedDelay(samples) : null), isAnchored: false };
   }
-  const delays = sharedDelay(samples, ceiling).atEach(ceiling.timeSeconds);
-  const held = delays.map((delay, cell) => Math.min(delay, ceiling.delaySeconds[cell]));
   const isAnchored = ceiling.atEach(samples.timeSeconds).includes(0);
-  return { curve: new DelayCurve(ceiling.timeSeconds, held), isAnchored };
+  return { curve: heldUnder(sharedDelay(samples, ceiling), ceiling), isAnchored };
 }
 
 /** The delay that stood in a queue which never drained: from the given buffer if that fits, or else the likely one. */
@@ -189,11 +182,32 @@ function locate(
   );
 }
 
+/** Without timestamps, the sender's half is timed only at handshakes and losses, and misses the time between. */
+function hasFewSamples(scene: Scene, tap: Tap): boolean {
+  const samples = scene.queuedDelays(tap);
+  return (
+    samples.count < ENOUGH_SAMPLES ||
+    (samples === scene.senderHalves && scene.direction.echoes < samples.count / 2)
+  );
+}
+
+function isSaturated({ load }: Scene, wire: Wire | null): boolean {
+  return wire !== null && load.bytes > SATURATED_UTILIZATION * wire.bytesPerSecond * load.seconds;
+}
+
+function heldUnder(curve: DelayCurve, ceiling: DelayCurve): DelayCurve {
+  const delays = curve.atEach(ceiling.timeSeconds);
+  return new DelayCurve(
+    ceiling.timeSeconds,
+    delays.map((delay, cell) => Math.min(delay, ceiling.delaySeconds[cell])),
+  );
+}
+
 function queueAtTap(scene: Scene, tap: Tap, setting: Setting): QueueSoFar {
   const { wire } = setting;
   const fit = fitDelay(scene, tap, setting);
   let { curve } = fit;
-  const isSparse = scene.queuedDelays(tap).count < Math.min(scene.load.packets * SPARSE_SHARE, MANY_SAMPLES);
+  const isSparse = hasFewSamples(scene, tap);
   let basis: Queue["basis"] = !curve ? "none" : isSparse ? "few round trips" : "round trips";
   let replayedDrops: number | null = null;
   let assumedFloorSeconds: number | null = null;
@@ -208,6 +222,9 @@ function queueAtTap(scene: Scene, tap: Tap, setting: Setting): QueueSoFar {
       curve = replayed.curve;
       basis = scene.receiverHalves.count < ENOUGH_SAMPLES ? "unchecked replay" : "replay";
       if (setting.wireIsGiven && setting.limitSeconds !== null) replayedDrops = replayed.drops;
+    } else if (curve && !isSaturated(scene, wire)) {
+      // Delay beyond any backlog that the arrivals could make is another queue's.
+      curve = heldUnder(curve, replayBacklog(scene, wire, Infinity).curve);
     }
   }
   const roundTrips = new RoundTrips(scene, tap, curve ?? NO_DELAY, wire ? frameSeconds(scene, wire) : 0);

@@ -41,6 +41,8 @@ export class Direction {
   readonly oneWayDelays = new DelayLog();
   /** From a loss to its repair, which takes an RTT or more. Only where no ACKs were captured. */
   readonly repairs = new DelayLog();
+  /** The sender's halves that timestamps gave, before thinning. */
+  echoes = 0;
   readonly passages = new Passages();
   readonly oddities = new Oddities();
 

@@ -31,6 +31,8 @@ export const FLOW_FIELDS = {
   /** The packets of new payload, and the largest payload. */
   segments: 0,
   segmentBytes: 0,
+  /** A digest of the last ACK and window that this direction carried. */
+  lastAckDigest: NaN,
 
   /** The byte after the highest one sent, as a position and as a sequence number. */
   sent: -1,

@@ -18,10 +18,10 @@ export function numberRecord<Fields extends Record<string, number>>(
   Object.keys(fields).forEach((name, offset) => {
     Object.defineProperty(View.prototype, name, {
       get(this: View): number {
-        return this.values[this.at + offset];
+        return this.values[(this.at + offset) | 0];
       },
       set(this: View, value: number): void {
-        this.values[this.at + offset] = value;
+        this.values[(this.at + offset) | 0] = value;
       },
     });
   });

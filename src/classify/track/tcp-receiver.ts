@@ -1,5 +1,5 @@
 import { type Packet, TcpFlag } from "../../pcap/packet.js";
-import { LONG_FLOW_SEGMENTS, Trait } from "./flow-fields.js";
+import { Trait } from "./flow-fields.js";
 import type { FlowState } from "./flow-state.js";
 import { acknowledgeHole } from "./holes.js";
 import { withdrawResends } from "./retransmissions.js";
@@ -10,11 +10,15 @@ import { startProbe } from "./timestamps.js";
 /** An ACK sooner than this share of the least time to an ACK answers the first copy, not the retransmission. */
 const TOO_SOON_SHARE = 0.5;
 
-/** Data in the opposite direction repeats the last ACK, which says nothing new of an idle flow. */
-export function isNews(flow: FlowState, ack: Packet): boolean {
-  const repeats =
-    ack.payloadBytes > 0 && ack.acknowledgment === flow.nextSequence && flow.acknowledged === flow.sent;
-  return flow.sent >= 0 && !(repeats && flow.segments < LONG_FLOW_SEGMENTS && flow.window > 0);
+/** Whether a packet of `carrier` says something of the opposite flow. Data mostly repeats the last ACK. */
+export function carriesNews(carrier: FlowState, packet: Packet): boolean {
+  const { tcpFlags } = packet;
+  if ((tcpFlags & (TcpFlag.ACK | TcpFlag.RST)) !== TcpFlag.ACK) return false;
+  const digest =
+    packet.acknowledgment ^ Math.imul(packet.window | ((tcpFlags & TcpFlag.ECE) << 16), 0x9e3779b1);
+  if (digest === carrier.lastAckDigest && packet.payloadBytes > 0 && packet.sackCount === 0) return false;
+  carrier.lastAckDigest = digest;
+  return carrier.reverse.sent >= 0;
 }
 
 /** Follows what an ACK says of `flow`, the direction that it acknowledges. */

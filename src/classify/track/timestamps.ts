@@ -54,6 +54,7 @@ export function readEcho(flow: FlowState, data: Packet): void {
   for (; at < end && ((timestampEcho - probes[at + STAMP]) | 0) >= 0; at += FIELDS) {
     if (timestampEcho !== probes[at + STAMP]) continue;
     flow.addSenderHalf(timeSeconds, Math.max(0, timeSeconds - probes[at + TIME]));
+    flow.direction.echoes++;
     flow.echoedAcknowledged = probes[at + ACKNOWLEDGED];
   }
   flow.probeCount = ((end - at) / FIELDS) | 0;

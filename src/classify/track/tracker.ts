@@ -7,7 +7,7 @@ import type { FlowState } from "./flow-state.js";
 import { type FlowLimits, FlowTable } from "./flow-table.js";
 import { logFreshHoles } from "./holes.js";
 import { SMALL_PAYLOAD_BYTES, splitGiant, wireSegmentBytes } from "./offload.js";
-import { isNews, trackReceiver } from "./tcp-receiver.js";
+import { carriesNews, trackReceiver } from "./tcp-receiver.js";
 import { trackSender } from "./tcp-sender.js";
 
 /** The one pass over the packets. It records both directions, since only the end tells which is congested. */
@@ -73,8 +73,7 @@ export class Tracker implements PacketSink {
       flow.traits |= Trait.TCP;
       if (packet.optionsCut && !packet.hasTimestamp) flow.direction.oddities.optionsCut++;
       trackSender(flow, packet);
-      const isAck = (packet.tcpFlags & (TcpFlag.ACK | TcpFlag.RST)) === TcpFlag.ACK;
-      if (isAck && isNews(flow.reverse, packet)) trackReceiver(flow.reverse, packet);
+      if (carriesNews(flow, packet)) trackReceiver(flow.reverse, packet);
     } else if (!(flow.traits & Trait.TCP)) {
       trackDatagram(flow, packet);
     }
