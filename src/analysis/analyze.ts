@@ -4,7 +4,6 @@ import type { AnalyzeOptions } from "./options.js";
 import { DROP_TAIL } from "./replays/replayer.js";
 import type { Result } from "./result.js";
 import { checkReplayOptions, study, withoutReplay } from "./study.js";
-import { summarizeReplay } from "./subject.js";
 
 /** Measures a capture, replays its traffic and recommends a buffer size. Several sources are merged. */
 export async function analyze(
@@ -17,9 +16,8 @@ export async function analyze(
   const { closed, open, whole, measured, warnings } = rebuilt;
   measurement.warnings.push(...warnings);
   const workloads = { closed, open };
-  const replay = summarizeReplay(workloads, whole);
   return study(
-    { source: "capture", measurement, workloads, replay, measured, currentPolicy: DROP_TAIL },
+    { source: "capture", measurement, workloads, whole, measured, currentPolicy: DROP_TAIL },
     options,
   );
 }

@@ -31,7 +31,7 @@ export async function observeTraffic(
         ? "the link's capacity is unknown: give --capacity"
         : "there is too little traffic";
     measurement.warnings.push({
-      code: "not-replayed",
+      code: "not-sized",
       message: `No buffer size is recommended, because ${cause}.`,
     });
     return { measurement, rebuilt: null };

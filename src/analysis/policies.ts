@@ -100,7 +100,7 @@ export async function comparePolicies(
   const warnings = policies.flatMap(({ title, settled, series: { closedLoop } }) => {
     if (settled?.closedLoop !== false || !closedLoop) return [];
     const seconds = closedLoop.fromSeconds + closedLoop.stepSeconds * closedLoop.bufferBytes.length;
-    const after = formatDuration(seconds - subject.replay.fromSeconds);
+    const after = formatDuration(seconds - subject.workloads.closed.fromSeconds);
     const message = `${title} was still changing its buffer after ${after} of replayed traffic, so its size is not final.`;
     return [{ code: "policy-not-settled", message }];
   });

@@ -105,6 +105,7 @@ export interface ReplaySummary {
   fromSeconds: number;
   toSeconds: number;
   whole: boolean;
+  /** The runs behind each closed-loop outcome. Where their loss disagrees, there are more. */
   seeds: number;
   reactingFlows: number;
 }

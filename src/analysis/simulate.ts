@@ -9,7 +9,6 @@ import { DEFAULT_SEED, resolveTargets, type ReplayOptions } from "./options.js";
 import { DROP_TAIL } from "./replays/replayer.js";
 import type { Result } from "./result.js";
 import { checkReplayOptions, study, withoutReplay } from "./study.js";
-import { summarizeReplay } from "./subject.js";
 
 /** A scenario file's contents, and the name by which messages and the report call it. */
 export interface ScenarioFile {
@@ -65,10 +64,9 @@ export async function simulate(file: ScenarioFile, given: ReplayOptions = {}): P
   const isWarm = fromSeconds >= scenario.warmupSeconds || toSeconds <= scenario.warmupSeconds;
   const open = isWarm ? rebuilt.open : { ...rebuilt.open, fromSeconds: scenario.warmupSeconds };
   const workloads = { closed: scenarioWorkload(scenario, options.seed), open };
-  const replay = summarizeReplay(workloads, true);
   const { policy: currentPolicy, memoryCaps } = scenario;
   return study(
-    { source: "scenario", measurement, workloads, replay, measured: null, currentPolicy, memoryCaps },
+    { source: "scenario", measurement, workloads, whole: true, measured: null, currentPolicy, memoryCaps },
     options,
   );
 }

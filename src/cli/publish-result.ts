@@ -52,9 +52,9 @@ export function asShown(result: Result, flags: DataFlags): Result {
 export function exitCodeOf(result: Result, { check }: ResultFlags): number {
   if (!check) return ExitCode.DONE;
   if (result.current) return result.current.meetsTargets ? ExitCode.DONE : ExitCode.MISSED_TARGET;
-  const cause = result.replay
+  const cause = result.recommendation
     ? "today's buffer is unknown; give --buffer"
-    : "nothing was replayed; see the warnings";
+    : "there is no recommendation; see the warnings";
   throw new InputError(`--check cannot tell: ${cause}`);
 }
 

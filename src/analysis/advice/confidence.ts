@@ -1,6 +1,7 @@
-import type { Confidence, Measurement } from "../../classify/measurement.js";
+import type { Confidence } from "../../classify/measurement.js";
 import { formatBytes, formatCountOf, formatDuration } from "../../units/format.js";
-import type { Recommendation, ReplaySummary, Run, SelfCheck } from "../result.js";
+import type { Recommendation, SelfCheck } from "../result.js";
+import type { Subject } from "../subject.js";
 
 /** TCP's sawtooth takes tens of round trips, so a shorter stretch shows little of it. */
 const ENOUGH_SECONDS = 10;
@@ -12,10 +13,7 @@ const LARGE_SHARE = 0.25;
 const FIGURE_WORDS = { utilization: "utilization", lossRate: "loss", meanQueueDelaySeconds: "delay" };
 const LIST = new Intl.ListFormat("en");
 
-export interface Evidence {
-  source: Run["source"];
-  measurement: Measurement;
-  replay: ReplaySummary;
+export interface Evidence extends Subject {
   selfCheck: SelfCheck | null;
   rangeBytes: [number, number];
 }
@@ -51,14 +49,12 @@ function capacity({ measurement }: Evidence): Finding {
   return [confidence, `The capacity is inferred with ${confidence} confidence. Give --capacity.`];
 }
 
-function length({ replay, measurement }: Evidence): Finding {
-  const seconds = replay.toSeconds - replay.fromSeconds;
+function length({ workloads, whole, measurement }: Evidence): Finding {
+  const seconds = workloads.closed.toSeconds - workloads.closed.fromSeconds;
   const { packets } = measurement.link;
   if (packets < TOO_FEW_PACKETS) return ["low", `Only ${formatCountOf(packets, "packet")} crossed the link.`];
   if (seconds >= ENOUGH_SECONDS) return undefined;
-  const cure = replay.whole
-    ? "Thirty seconds or more would tell better."
-    : "Raise --replay-packets for more.";
+  const cure = whole ? "Thirty seconds or more would tell better." : "Raise --replay-packets for more.";
   return [
     seconds < TOO_FEW_SECONDS ? "low" : "medium",
     `Only ${formatDuration(seconds)} of traffic was replayed. ${cure}`,

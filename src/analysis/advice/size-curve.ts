@@ -71,7 +71,8 @@ export class SizeCurve {
   /** Where each seed's own curve first meets the goal, between the sizes replayed. */
   crossingsBytes(slack: Slack): number[] {
     const points = this.points;
-    return points[0].runs.flatMap((_, seed) => {
+    const seeds = Math.min(...points.map((point) => point.runs.length));
+    return points[0].runs.slice(0, seeds).flatMap((_, seed) => {
       const slacks = points.map((point) => slack(point.runs[seed].outcome));
       const index = slacks.findIndex((value) => value >= 0);
       if (index <= 0) return index === 0 ? [points[0].bufferBytes] : [];

@@ -1,11 +1,10 @@
-import { FLOW_CLASSES } from "../../classify/measurement.js";
 import type { Outcome } from "../../replay/outcome.js";
 import type { PolicySettings } from "../../replay/policies/policy.js";
 import type { ReplayLink } from "../../replay/workload.js";
-import { mean } from "../../units/statistics.js";
 import type { Targets } from "../result.js";
 import type { JobResult, Variation } from "./job.js";
 import type { JobRunner } from "./runner.js";
+import { isNoisy, meanOutcome } from "./seeds.js";
 
 export const DROP_TAIL = "drop-tail";
 
@@ -24,30 +23,12 @@ export interface ReplayPlan {
   link: ReplayLink;
   targets: Targets;
   seeds: number[];
+  /** Run too where the first seeds disagree. */
+  spareSeeds: number[];
   /** The length of one plain run. */
   seconds: number;
   packets: number;
   memoryCaps?: PolicySettings["memoryCaps"];
-}
-
-function meanOutcome(outcomes: Outcome[]): Outcome {
-  const meanOf = (figure: (outcome: Outcome) => number): number => mean(outcomes.map(figure));
-  const meanOfKnown = (key: "fairness" | "shortFlowCompletionSeconds"): number | null => {
-    const known = outcomes.map((outcome) => outcome[key]).filter((value) => value !== null);
-    return known.length > 0 ? mean(known) : null;
-  };
-  return {
-    utilization: meanOf((outcome) => outcome.utilization),
-    lossRate: meanOf((outcome) => outcome.lossRate),
-    meanQueueDelaySeconds: meanOf((outcome) => outcome.meanQueueDelaySeconds),
-    p99QueueDelaySeconds: meanOf((outcome) => outcome.p99QueueDelaySeconds),
-    markRate: meanOf((outcome) => outcome.markRate),
-    fairness: meanOfKnown("fairness"),
-    throughputBitsPerSecond: Object.fromEntries(
-      FLOW_CLASSES.map((name) => [name, meanOf((outcome) => outcome.throughputBitsPerSecond[name])]),
-    ) as Outcome["throughputBitsPerSecond"],
-    shortFlowCompletionSeconds: meanOfKnown("shortFlowCompletionSeconds"),
-  };
 }
 
 /** Answers what a buffer and a policy do to one traffic on one link. */
@@ -71,7 +52,8 @@ export class Replayer {
 
   /** For the side questions whose runs are long. */
   withOneSeed(): Replayer {
-    return new Replayer(this.runner, { ...this.plan, seeds: this.plan.seeds.slice(0, 1) }, this.variation);
+    const plan = { ...this.plan, seeds: this.plan.seeds.slice(0, 1), spareSeeds: [] };
+    return new Replayer(this.runner, plan, this.variation);
   }
 
   /** With the traffic run twice over, or for `wantedSeconds` if that is longer, and judged on its second half. */
@@ -83,9 +65,10 @@ export class Replayer {
   }
 
   async closedLoop(bufferBytes: number, policy = DROP_TAIL): Promise<Replayed> {
-    const runs = await Promise.all(
-      this.plan.seeds.map((seed) => this.run("closed", bufferBytes, policy, seed)),
-    );
+    const runEach = (seeds: number[]): Promise<JobResult[]> =>
+      Promise.all(seeds.map((seed) => this.run("closed", bufferBytes, policy, seed)));
+    const runs = await runEach(this.plan.seeds);
+    if (isNoisy(runs)) runs.push(...(await runEach(this.plan.spareSeeds)));
     return { bufferBytes, outcome: meanOutcome(runs.map((run) => run.outcome)), runs };
   }
 

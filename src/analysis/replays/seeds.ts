@@ -1,0 +1,43 @@
+import { FLOW_CLASSES } from "../../classify/measurement.js";
+import type { Outcome } from "../../replay/outcome.js";
+import { mean } from "../../units/statistics.js";
+import type { JobResult } from "./job.js";
+
+/** Runs whose loss spreads this far, as BBR's does in a deep buffer, say too little by their mean. */
+const NOISY_LOSS = { relative: 0.2, absolute: 0.001 };
+const MOST_SEEDS = 9;
+/** Many flows average out within one run, so a large replay needs fewer seeds. */
+const MANY_PACKETS = 300_000;
+
+/** The seeds of an analysis's runs. No two values of `seed` share one. */
+export function seedsFor(seed: number, packets: number): { seeds: number[]; spareSeeds: number[] } {
+  const all = Array.from({ length: MOST_SEEDS }, (_, index) => seed * MOST_SEEDS + index);
+  if (packets > MANY_PACKETS) return { seeds: all.slice(0, 2), spareSeeds: [] };
+  return { seeds: all.slice(0, 3), spareSeeds: all.slice(3) };
+}
+
+export function isNoisy(runs: JobResult[]): boolean {
+  const rates = runs.map((run) => run.outcome.lossRate);
+  const spread = Math.max(...rates) - Math.min(...rates);
+  return spread > Math.max(NOISY_LOSS.relative * mean(rates), NOISY_LOSS.absolute);
+}
+
+export function meanOutcome(outcomes: Outcome[]): Outcome {
+  const meanOf = (figure: (outcome: Outcome) => number): number => mean(outcomes.map(figure));
+  const meanOfKnown = (key: "fairness" | "shortFlowCompletionSeconds"): number | null => {
+    const known = outcomes.map((outcome) => outcome[key]).filter((value) => value !== null);
+    return known.length > 0 ? mean(known) : null;
+  };
+  return {
+    utilization: meanOf((outcome) => outcome.utilization),
+    lossRate: meanOf((outcome) => outcome.lossRate),
+    meanQueueDelaySeconds: meanOf((outcome) => outcome.meanQueueDelaySeconds),
+    p99QueueDelaySeconds: meanOf((outcome) => outcome.p99QueueDelaySeconds),
+    markRate: meanOf((outcome) => outcome.markRate),
+    fairness: meanOfKnown("fairness"),
+    throughputBitsPerSecond: Object.fromEntries(
+      FLOW_CLASSES.map((name) => [name, meanOf((outcome) => outcome.throughputBitsPerSecond[name])]),
+    ) as Outcome["throughputBitsPerSecond"],
+    shortFlowCompletionSeconds: meanOfKnown("shortFlowCompletionSeconds"),
+  };
+}
