@@ -34,10 +34,11 @@ export async function advise(subject: Subject, curve: SizeCurve, replayer: Repla
   const isBottleneck = traffic.lbpFlows > 0 || choice.bestUtilization >= SATURATED_UTILIZATION;
   const situation = { choice, curve, replayer, isBottleneck, current };
   const remedies = await findRemedies(situation);
+  const bufferSeconds = drainSeconds(point.bufferBytes, replayer.link.capacityBitsPerSecond);
   const recommendation = {
     bufferBytes: point.bufferBytes,
     bufferPackets: Math.round(point.bufferBytes / replayer.link.packetBytes),
-    bufferSeconds: drainSeconds(point.bufferBytes, replayer.link.capacityBitsPerSecond),
+    bufferSeconds,
     meetsTargets: missedTargets.length === 0,
     binding: isBottleneck || choice.binding === "floor" ? choice.binding : ("bursts" as const),
     missedTargets,
@@ -47,7 +48,7 @@ export async function advise(subject: Subject, curve: SizeCurve, replayer: Repla
     requiredUtilization,
     reasons: explain(situation, remedies),
     remedies,
-    ...judgeConfidence({ ...subject, selfCheck: check, rangeBytes }),
+    ...judgeConfidence({ ...subject, selfCheck: check, bufferSeconds, rangeBytes }),
   };
   return { recommendation, current, selfCheck: check };
 }

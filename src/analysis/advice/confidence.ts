@@ -9,12 +9,16 @@ const TOO_FEW_SECONDS = 2;
 const TOO_FEW_PACKETS = 2000;
 const WIDE_RANGE_RATIO = 2;
 const LARGE_SHARE = 0.25;
+const HOST_STALL_SECONDS = 0.005;
+/** Among this many, one sender's burst is a small part of the buffer. */
+const MANY_FLOWS = 100;
 
 const FIGURE_WORDS = { utilization: "utilization", lossRate: "loss", meanQueueDelaySeconds: "delay" };
 const LIST = new Intl.ListFormat("en");
 
 export interface Evidence extends Subject {
   selfCheck: SelfCheck | null;
+  bufferSeconds: number;
   rangeBytes: [number, number];
 }
 
@@ -73,6 +77,16 @@ function assumedSenders({ source, measurement }: Evidence): Finding {
   return ["medium", "Much of the traffic is QUIC or shows no RTT, so its senders rest on assumptions."];
 }
 
+/** A real host that stalls for some milliseconds then sends a burst, and the engine's hosts never stall. */
+function shallow({ bufferSeconds, measurement }: Evidence): Finding {
+  const { lbpFlows } = measurement.traffic;
+  if (bufferSeconds >= HOST_STALL_SECONDS || lbpFlows === 0 || lbpFlows >= MANY_FLOWS) return undefined;
+  return [
+    "medium",
+    `This size drains in ${formatDuration(bufferSeconds)}. Real senders can burst more than the model's, so leave a margin.`,
+  ];
+}
+
 function spread({ rangeBytes: [lowest, highest] }: Evidence): Finding {
   if (highest <= WIDE_RANGE_RATIO * lowest) return undefined;
   return ["medium", `Single runs give sizes from ${formatBytes(lowest)} to ${formatBytes(highest)}.`];
@@ -83,7 +97,7 @@ export function judgeConfidence(
   evidence: Evidence,
 ): Pick<Recommendation, "confidence" | "confidenceReasons"> {
   const order: Confidence[] = ["low", "medium", "high"];
-  const findings = [modelFit, capacity, length, assumedSenders, spread]
+  const findings = [modelFit, capacity, length, assumedSenders, shallow, spread]
     .map((find) => find(evidence))
     .filter((finding) => finding !== undefined)
     .sort(([one], [other]) => order.indexOf(one) - order.indexOf(other));
