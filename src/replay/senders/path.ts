@@ -9,8 +9,9 @@ export interface Receiver {
   onData(data: Delivery): void;
 }
 
-/** Two Linux hosts take about 0.3 ms between them to answer. With no such spread, flows lock into phase. */
-const HOST_JITTER_SECONDS = 600e-6;
+/** In captures, two Linux hosts take about 0.1 to 0.5 ms between them to answer. With no spread, flows lock in phase. */
+const HOST_JITTER_SECONDS = 400e-6;
+const FIXED_SHARE_OF_JITTER = 0.25;
 const MAX_JITTER_SHARE_OF_RTT = 0.05;
 
 class Hop {
@@ -142,7 +143,7 @@ export class Path extends Timeline {
 
   /** Sets the clock to when the sender acts on feedback that the receiver gives at `seconds`. */
   carryBack(seconds: number): void {
-    const arrivalSeconds = seconds + this.network.draws.next() * this.jitterSeconds;
+    const arrivalSeconds = seconds + (FIXED_SHARE_OF_JITTER + this.network.draws.next()) * this.jitterSeconds;
     if (arrivalSeconds > this.nowSeconds) this.nowSeconds = arrivalSeconds;
   }
 

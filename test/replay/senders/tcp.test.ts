@@ -56,6 +56,14 @@ describe("a connection", () => {
     expect(flights(tapped(dumbbell([tcpFlow({ demand })], FAST), 1000).data)).toEqual([10, 20, 40, 10, 20]);
   });
 
+  test("keeps its window while its receiver, not its application, leaves it unused", () => {
+    const flow = tcpFlow({ receiveWindowBytes: 30 * SEGMENT });
+    const { data } = tapped(withBursts(flow, [5, 5.01, 5.02], 40, { toSeconds: 6 }), 40);
+    expect(resent(data).length).toBeGreaterThan(0);
+    // Half of the 60 segments that slow start reached still fills the receive window.
+    expect(data.filter(({ seconds }) => seconds > 5.4 && seconds < 5.6).length).toBeGreaterThan(105);
+  });
+
   test("acknowledges every other segment once under way, or as its receiver is set to", () => {
     const acksPerSegment = (segmentsPerAck) => {
       const { packets, data } = tapped(

@@ -87,7 +87,7 @@ export class Window {
     if (!this.limitsSender) {
       this.mostUsed = Math.max(this.mostUsed, this.board.outstanding, this.initialSegments);
       if (nowSeconds - this.inUseSeconds < this.rtt.timeoutSeconds) return;
-      if (this.phase === OPEN && this.mostUsed < this.segments)
+      if (outOfData && this.phase === OPEN && this.mostUsed < this.segments)
         this.shrinkTo((this.segments + this.mostUsed) >> 1);
     }
     this.mostUsed = 0;

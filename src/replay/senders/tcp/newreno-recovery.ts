@@ -1,30 +1,13 @@
 import { TcpFlag } from "../../../pcap/packet.js";
-import type { CongestionControl } from "../congestion/congestion-control.js";
-import { AFTER_TIMEOUT, FAST_RECOVERY, OPEN, REDUCING_FOR_ECN, type Window } from "../congestion/window.js";
+import { AFTER_TIMEOUT, FAST_RECOVERY, OPEN, REDUCING_FOR_ECN } from "../congestion/window.js";
 import type { Ack } from "../network.js";
-import type { Path } from "../path.js";
-import { LossTimer, TIMEOUT } from "./loss-timer.js";
-import { DUPLICATE_THRESHOLD, type Recovery, type Transmitter } from "./recovery.js";
-import type { Scoreboard } from "./scoreboard.js";
+import { TIMEOUT } from "./loss-timer.js";
+import { DUPLICATE_THRESHOLD, Recovery } from "./recovery.js";
 
 /** Recovery without SACK (RFC 6582): one hole a round trip, and after a timeout everything again. */
-export class NewRenoRecovery implements Recovery {
-  owesWindowReduced = false;
-  private readonly board: Scoreboard;
-  private readonly timer: LossTimer;
+export class NewRenoRecovery extends Recovery {
   private duplicates = 0;
-  private recoveryEnd = -1;
   private sawPartialAck = false;
-
-  constructor(
-    private readonly window: Window,
-    private readonly control: CongestionControl,
-    private readonly sender: Transmitter,
-    path: Path,
-  ) {
-    this.board = window.board;
-    this.timer = new LossTimer(path, this);
-  }
 
   onAck(ack: Ack): void {
     const { board, window } = this;
@@ -92,13 +75,6 @@ export class NewRenoRecovery implements Recovery {
     this.sender.resend(this.board.first);
     if (!this.sawPartialAck) this.restartTimer();
     this.sawPartialAck = true;
-  }
-
-  private reduce(phase: number): void {
-    this.window.lowerThreshold(this.control.onCongestion());
-    this.window.phase = phase;
-    this.recoveryEnd = this.board.next;
-    this.owesWindowReduced = true;
   }
 
   private restartTimer(): void {

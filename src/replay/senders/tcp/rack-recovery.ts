@@ -1,24 +1,17 @@
 import { TcpFlag } from "../../../pcap/packet.js";
-import type { CongestionControl } from "../congestion/congestion-control.js";
-import { AFTER_TIMEOUT, FAST_RECOVERY, OPEN, REDUCING_FOR_ECN, type Window } from "../congestion/window.js";
+import { AFTER_TIMEOUT, FAST_RECOVERY, OPEN, REDUCING_FOR_ECN } from "../congestion/window.js";
 import type { Ack } from "../network.js";
-import type { Path } from "../path.js";
-import { LossTimer, REORDERING, TAIL_PROBE, TIMEOUT } from "./loss-timer.js";
+import { REORDERING, TAIL_PROBE, TIMEOUT } from "./loss-timer.js";
 import { DUPLICATE_SACK } from "./receiver.js";
-import { DUPLICATE_THRESHOLD, type Recovery, type Transmitter } from "./recovery.js";
-import { NO_SEGMENT, type Scoreboard } from "./scoreboard.js";
+import { DUPLICATE_THRESHOLD, Recovery } from "./recovery.js";
+import { NO_SEGMENT } from "./scoreboard.js";
 
 const TIMER_MARGIN_SECONDS = 0.002;
 /** A lone segment's ACK may be delayed (RFC 8985 §7.2). */
 const DELAYED_ACK_SECONDS = 0.2;
 
 /** Linux's recovery: RACK and tail-loss probes (RFC 8985), proportional rate reduction (RFC 6937), and undo. */
-export class RackRecovery implements Recovery {
-  owesWindowReduced = false;
-  private readonly board: Scoreboard;
-  private readonly timer: LossTimer;
-  /** The reduction lasts until all before this segment is acknowledged. */
-  private recoveryEnd = 0;
+export class RackRecovery extends Recovery {
   private segmentsBefore = 0;
   private thresholdBefore = 0;
   private deliveredInReduction = 0;
@@ -30,16 +23,6 @@ export class RackRecovery implements Recovery {
   /** The end of the flight that an unanswered probe closes. */
   private probeEnd = NO_SEGMENT;
   private probeWasResend = false;
-
-  constructor(
-    private readonly window: Window,
-    private readonly control: CongestionControl,
-    private readonly sender: Transmitter,
-    path: Path,
-  ) {
-    this.board = window.board;
-    this.timer = new LossTimer(path, this);
-  }
 
   onAck(ack: Ack): void {
     const { board, window } = this;
@@ -118,14 +101,11 @@ export class RackRecovery implements Recovery {
     const { window } = this;
     this.segmentsBefore = window.segments;
     this.thresholdBefore = window.provenThreshold;
-    window.lowerThreshold(this.control.onCongestion());
-    window.phase = phase;
-    this.recoveryEnd = this.board.next;
+    this.reduce(phase);
     this.deliveredInReduction = this.sentInReduction = 0;
     // An ACK for what an earlier recovery sent again must not pass for that of a first transmission.
     this.firstResendSeconds = phase >= FAST_RECOVERY && !this.board.hasResent ? Infinity : NaN;
     this.probeEnd = NO_SEGMENT;
-    this.owesWindowReduced = true;
   }
 
   /** RFC 6937 §3. Its slow-start bound applies only while recovery goes well, and the conservative one otherwise. */
@@ -183,7 +163,8 @@ export class RackRecovery implements Recovery {
   /** RFC 8985 §7.4: a repeated segment that was no duplicate has repaired a loss. */
   private judgeProbe(ack: Ack): void {
     if (ack.segment < this.probeEnd) return;
-    if (!this.probeWasResend || ack.flags & DUPLICATE_SACK) this.probeEnd = NO_SEGMENT;
+    if (!this.probeWasResend || ack.flags & DUPLICATE_SACK || this.window.phase !== OPEN)
+      this.probeEnd = NO_SEGMENT;
     else if (ack.segment > this.probeEnd) {
       this.startReduction(OPEN);
       this.settleAtThreshold();

@@ -1,12 +1,40 @@
+import type { CongestionControl } from "../congestion/congestion-control.js";
+import type { Window } from "../congestion/window.js";
 import type { Ack } from "../network.js";
+import type { Path } from "../path.js";
+import { LossTimer } from "./loss-timer.js";
+import type { Scoreboard } from "./scoreboard.js";
 
 /** Finds losses, and brings the window down for them. */
-export interface Recovery {
+export abstract class Recovery {
   /** Set when the window is reduced, until the sender has told the receiver so (RFC 3168 §6.1.2). */
-  owesWindowReduced: boolean;
-  onAck(ack: Ack): void;
+  owesWindowReduced = false;
+  protected readonly board: Scoreboard;
+  protected readonly timer: LossTimer;
+  /** A reduction lasts until all before this segment is acknowledged. */
+  protected recoveryEnd = -1;
+
+  constructor(
+    protected readonly window: Window,
+    protected readonly control: CongestionControl,
+    protected readonly sender: Transmitter,
+    path: Path,
+  ) {
+    this.board = window.board;
+    this.timer = new LossTimer(path, this);
+  }
+
+  abstract onAck(ack: Ack): void;
   /** Called after each turn of sending, with what it sent. One follows every ACK. */
-  onSent(newSegments: number, resentSegments: number, resentFirst: boolean): void;
+  abstract onSent(newSegments: number, resentSegments: number, resentFirst: boolean): void;
+  abstract onTimer(): void;
+
+  protected reduce(phase: number): void {
+    this.window.lowerThreshold(this.control.onCongestion());
+    this.window.phase = phase;
+    this.recoveryEnd = this.board.next;
+    this.owesWindowReduced = true;
+  }
 }
 
 /** What recovery asks of its sender. */

@@ -84,10 +84,10 @@ export class Scoreboard {
     return this.next++;
   }
 
-  /** A tail-loss probe repeats a segment that is not marked lost, and does not count as in flight twice. */
+  /** A tail-loss probe repeats a segment that is still in flight, which must not count twice. */
   addResend(segment: number): void {
     const state = this.state(segment);
-    if (state & LOST) this.resendsInFlight++;
+    if ((state & (LOST | RESEND_IN_FLIGHT)) === LOST) this.resendsInFlight++;
     this.setState(segment, state | EVER_RESENT | (state & LOST ? RESEND_IN_FLIGHT : 0));
     this.table.cells[this.table.row(segment) + SENT_SECONDS] = this.clock.nowSeconds;
     if (this.resends === null) this.resendsHead = 0;
