@@ -97,13 +97,29 @@ describe("the direction", () => {
     );
   }
 
-  test("follows the addresses where there is no link layer", async () => {
-    const frames = mixedRoles().map((frame) => ({
+  function rawIp(frames: Frame[]) {
+    const stripped = frames.map((frame) => ({
       ...frame,
       wireBytes: frame.wireBytes - 14,
       bytes: frame.bytes.subarray(14),
     }));
-    const { measurement } = await observe(capture(frames, { linkType: RAW_IP }));
+    return capture(stripped, { linkType: RAW_IP });
+  }
+
+  test("falls back on who is the client, with a warning", async () => {
+    const talks = [
+      new Conversation("10.0.0.1:5000", "20.0.0.1:80"),
+      new Conversation("30.0.0.1:5000", "40.0.0.1:80"),
+    ];
+    const { measurement } = await observe(
+      rawIp(talks.flatMap((talk, index) => talk.open(index).data(index + 0.1, 0).frames)),
+    );
+    expect(measurement.flows.map((flow) => flow.src)).toEqual(["10.0.0.1", "30.0.0.1"]);
+    expect(measurement.warnings.map((warning) => warning.code)).toContain("direction-guessed");
+  });
+
+  test("follows the addresses where there is no link layer", async () => {
+    const { measurement } = await observe(rawIp(mixedRoles()));
     expect(measurement.flows.map((flow) => flow.src)).toEqual(["10.1.0.1", "10.1.7.2", "10.1.9.3"]);
   });
 

@@ -10,6 +10,12 @@ describe("losses", () => {
     expect((await measure(frames)).losses).toBe(1);
   });
 
+  test("a loss that nothing locates leaves the loss rate unknown", async () => {
+    const { link, codes } = await measure(opened().data(0.2, 3).data(0.25, 2).frames);
+    expect(link.lossRate).toBeNull();
+    expect(codes).toContain("losses-not-located");
+  });
+
   test("a segment that is seen twice is a loss", async () => {
     const { frames } = opened().data(0.2, 2).data(0.201, 3).ack(0.231, 2).data(0.251, 2).ack(0.281, 4);
     expect((await measure(frames)).losses).toBe(1);

@@ -1,6 +1,8 @@
 import { readFileSync } from "node:fs";
+import { gunzipSync } from "node:zlib";
 import { describe, expect, test } from "vitest";
 import { observe } from "../../src/classify/observe.js";
+import { capture, START_EPOCH_SECONDS, udp } from "../support/capture-builder.js";
 
 function expectNear(value: number | null, truth: number, share: number, floor = 0) {
   expect(value).not.toBeNull();
@@ -52,12 +54,33 @@ describe("recordings of Linux TCP", () => {
   });
 
   test("the drops found at an ingress tap are the true ones, to the microsecond", async () => {
-    const { truth, capture, observation } = await measureTrace("bloated-uplink", "ingress", true);
-    const real = truth.dropEpochSeconds.map((epoch) => epoch - capture.startEpochSeconds!);
+    const { truth, observation } = await measureTrace("bloated-uplink", "ingress", true);
+    const real = truth.dropEpochSeconds.map(
+      (epoch) => epoch - observation.measurement.capture.startEpochSeconds!,
+    );
     const found = [...observation.localDrops.timeSeconds];
     expect(found.filter((time) => real.some((drop) => Math.abs(drop - time) < 3e-6)).length).toBeGreaterThan(
       0.95 * real.length,
     );
+  });
+
+  test("both sides of a queue that never drains give its whole delay", async () => {
+    const files = ["ingress", "egress"].map((tap) => `traces/bloated-uplink/${tap}.pcap.gz`);
+    const { link } = (await observe(files, { selection: { fromSeconds: 10 } })).measurement;
+    expectNear(link.bufferBytes, 605_600, 0, 1514);
+  });
+
+  test("the lighter direction is studied where only its queue overflows", async () => {
+    const name = "traces/bloated-uplink/egress.pcap.gz";
+    const packets = 6000;
+    const first = gunzipSync(readFileSync(name)).readUInt32LE(24);
+    const download = Array.from({ length: packets }, (_, ipId) => {
+      const timeSeconds = first - START_EPOCH_SECONDS + 1 + (ipId * 25) / packets;
+      return udp({ timeSeconds, ipId, from: "198.19.9.9:5000", to: "198.18.9.9:5000", payloadBytes: 8000 });
+    });
+    const { link, traffic } = (await observe([name, ...capture(download)])).measurement;
+    expect(link.provenance.direction.evidence).toContain("only");
+    expect(traffic.lbpFlows).toBe(2);
   });
 
   test("both sides of the queue give its drops, delay, capacity and buffer", async () => {

@@ -1,5 +1,6 @@
 import { formatDuration, formatRate, formatShare } from "../../units/format.js";
 import type { Tap } from "../measurement.js";
+import { LONG_FLOW_SEGMENTS } from "../track/flow-fields.js";
 import { Signal } from "../track/signal-log.js";
 import { frameSeconds, replayBacklog } from "./backlog.js";
 import type { Agreement } from "./delay-samples.js";
@@ -41,11 +42,12 @@ function once<T>(work: () => T): () => T {
   return () => (done ??= { value: work() }).value;
 }
 
-/** One application can keep to a rate too. A link shows by its losses, or by holding several flows to one exact sum. */
+/** One application can keep to a rate too. A link shows by its losses, or by holding several long flows to one exact sum. */
 function isOfLink(scene: Scene, plateau: Plateau, capacityBitsPerSecond?: number): boolean {
   if (capacityBitsPerSecond !== undefined && matches(plateau, capacityBitsPerSecond)) return true;
   if (scene.signalTimes(Signal.LOST_BEFORE_TAP).length >= MIN_WITNESSES) return true;
-  return plateau.isSharp && new Set(scene.load.flowId).size >= MIN_WITNESSES;
+  const long = scene.flowIds.filter((id) => scene.flows.totalsOf(id).segments >= LONG_FLOW_SEGMENTS);
+  return plateau.isSharp && long.length >= MIN_WITNESSES;
 }
 
 function matches(plateau: Plateau, capacityBitsPerSecond: number): boolean {

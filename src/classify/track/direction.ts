@@ -26,7 +26,9 @@ export class Passages {
   queuedPackets = 0;
   queuedBytes = 0;
   queuedSeconds = 0;
-  lastDepartureSeconds = -Infinity;
+  /** The packets that arrived after the one before had left. */
+  unqueuedPackets = 0;
+  lastDepartureSeconds = NaN;
 }
 
 /** Everything recorded of one direction of the link. */
@@ -62,6 +64,7 @@ export class Direction {
       passages.queuedBytes += packet.wireBytes;
       passages.queuedSeconds += spacingSeconds;
     }
+    if (passages.lastDepartureSeconds <= timeSeconds) passages.unqueuedPackets++;
     passages.lastDepartureSeconds = departureSeconds;
   }
 }

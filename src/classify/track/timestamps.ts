@@ -6,7 +6,7 @@ const TIME = 1;
 const ACKNOWLEDGED = 2;
 const FIELDS = 3;
 
-const MAX_SPACING_SECONDS = 0.25;
+const MAX_SPACING_SECONDS = 0.4;
 /** Probes are spaced by this share of the oldest one's age, which keeps a long RTT from piling them up. */
 const PROBE_SPACING_SHARE = 1 / 16;
 const MAX_PROBES = 128;
@@ -32,7 +32,8 @@ export function startProbe(flow: FlowState, ack: Packet): void {
   probes[at + ACKNOWLEDGED] = flow.acknowledged;
   // Once the log thins its samples, most probes would be wasted.
   const { halvings } = flow.direction.senderHalves;
-  const thinnedSeconds = halvings === 0 ? 0 : Math.min(MAX_SPACING_SECONDS, flow.recentRttSeconds * halvings);
+  const thinnedSeconds =
+    halvings === 0 ? 0 : Math.min(MAX_SPACING_SECONDS, flow.recentRttSeconds * (1 << halvings));
   flow.nextProbeSeconds =
     timeSeconds + Math.max(thinnedSeconds, (timeSeconds - probes[TIME]) * PROBE_SPACING_SHARE);
 }

@@ -1,0 +1,118 @@
+import type { Tap } from "../measurement.js";
+import { Signal } from "../track/signal-log.js";
+import {
+  type Backlog,
+  busyTime,
+  frameSeconds,
+  limitForDrops,
+  replayBacklog,
+  SATURATED_UTILIZATION,
+  type Wire,
+} from "./backlog.js";
+import { DelayCurve, NO_DELAY } from "./delay-curve.js";
+import { likelyFloor } from "./floor.js";
+import { roughOverflowLevel } from "./locate.js";
+import type { Scene } from "./scene.js";
+import { seriesQuantile } from "./search.js";
+import { HOST_JITTER_SECONDS, misfitSeconds, sharedDelay } from "./shared-delay.js";
+
+/** Fewer RTT samples than this cannot check a replay. */
+export const ENOUGH_SAMPLES = 50;
+/** A replayed backlog is believed if the RTTs stray from it no more than this many times as far as from their own fit. */
+const REPLAY_MISFIT_FACTOR = 2;
+
+/** What is settled before the queue is looked at. */
+export interface Setting {
+  tap: Tap | null;
+  wire: Wire | null;
+  /** The capacity was given, so a replay of the backlog gets the benefit of the doubt. */
+  wireIsGiven: boolean;
+  /** The given buffer's drain time. */
+  limitSeconds: number | null;
+  /** The delay that the flows share, from 0 at its lowest; null where they share none. */
+  shared: DelayCurve | null;
+}
+
+/** The shared delay, held under what the link's idle moments allow. */
+export function fitDelay(
+  scene: Scene,
+  tap: Tap,
+  { wire, shared }: Setting,
+): { curve: DelayCurve | null; isAnchored: boolean } {
+  const ceiling = tap === "egress" && wire ? busyTime(scene, wire) : null;
+  const samples = scene.queuedDelays(tap);
+  if (samples.count === 0) return { curve: null, isAnchored: false };
+  if (!ceiling) {
+    // A queue that is always full hardly moves, so the flows' delays need not be seen to agree.
+    return { curve: shared ?? (isSaturated(scene, wire) ? sharedDelay(samples) : null), isAnchored: false };
+  }
+  const isAnchored = ceiling.atEach(samples.timeSeconds).includes(0);
+  return { curve: heldUnder(sharedDelay(samples, ceiling), ceiling), isAnchored };
+}
+
+/** The delay that stood in a queue which never drained: from the given buffer if that fits, or else the likely one. */
+export function standingDelay(
+  scene: Scene,
+  tap: Tap,
+  setting: Setting,
+  curve: DelayCurve,
+): { seconds: number; isAssumed: boolean } {
+  const samples = scene.queuedDelays(tap);
+  const rest = samples.less(curve.atEach(samples.timeSeconds));
+  const isOneWay = samples !== scene.senderHalves && tap === "egress";
+  const constants = isOneWay ? [] : samples.members.map((_, member) => samples.quantileOf(member, rest, 0.5));
+  const overflow = roughOverflowLevel(scene, tap, setting.wire, curve);
+  if (setting.limitSeconds !== null && overflow !== null) {
+    const seconds = setting.limitSeconds - frameSeconds(scene, setting.wire!) - overflow;
+    const room = isOneWay ? Infinity : seriesQuantile(constants, 0.1);
+    if (seconds <= room) return { seconds: Math.max(0, seconds), isAssumed: false };
+  }
+  return { seconds: likelyFloor(constants), isAssumed: true };
+}
+
+/** The backlog that the arrivals make, if the RTTs bear it out or cannot speak. */
+export function replayedDelay(
+  scene: Scene,
+  setting: Setting,
+  wire: Wire,
+  fitted: DelayCurve | null,
+): Backlog | null {
+  const samples = scene.receiverHalves;
+  const frame = frameSeconds(scene, wire);
+  let limit = setting.limitSeconds;
+  if (limit === null && fitted) {
+    const overflow = roughOverflowLevel(scene, "ingress", wire, fitted);
+    limit = overflow === null ? null : overflow + frame;
+  } else if (limit === null && samples.count < ENOUGH_SAMPLES) {
+    limit = limitForDrops(scene, wire, scene.signalTimes(Signal.LOST_AFTER_TAP).length);
+  }
+  const backlog = replayBacklog(scene, wire, limit ?? Infinity, fitted?.at(scene.load.fromSeconds));
+  if (samples.count < ENOUGH_SAMPLES) return backlog;
+  const slack = setting.wireIsGiven ? frame + HOST_JITTER_SECONDS : 0;
+  const unexplained = misfitSeconds(samples, NO_DELAY);
+  const allowed =
+    Math.min(fitted ? REPLAY_MISFIT_FACTOR * misfitSeconds(samples, fitted) : Infinity, unexplained / 2) +
+    slack;
+  return misfitSeconds(samples, backlog.curve) <= allowed ? backlog : null;
+}
+
+/** Without timestamps, the sender's half is timed only at handshakes and losses, and misses the time between. */
+export function hasFewSamples(scene: Scene, tap: Tap): boolean {
+  const samples = scene.queuedDelays(tap);
+  return (
+    samples.count < ENOUGH_SAMPLES ||
+    (samples === scene.senderHalves && scene.direction.echoes < samples.count / 2)
+  );
+}
+
+export function isSaturated({ load }: Scene, wire: Wire | null): boolean {
+  return wire !== null && load.bytes > SATURATED_UTILIZATION * wire.bytesPerSecond * load.seconds;
+}
+
+export function heldUnder(curve: DelayCurve, ceiling: DelayCurve): DelayCurve {
+  const delays = curve.atEach(ceiling.timeSeconds);
+  return new DelayCurve(
+    ceiling.timeSeconds,
+    delays.map((delay, cell) => Math.min(delay, ceiling.delaySeconds[cell])),
+  );
+}
