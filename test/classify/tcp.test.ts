@@ -161,6 +161,11 @@ describe("connections", () => {
     expect(codes).toContain("offloaded-segments");
   });
 
+  test("an IPv6 segment a little over the usual size is not split", async () => {
+    const talk = new Conversation("[2001:db8::1]:40000", "[2001:db8::2]:80");
+    expect((await measure(talk.data(0, 0, { timestampValue: 1 }).frames)).flow.packets).toBe(1);
+  });
+
   test("a jumbo frame is not split", async () => {
     const { flow } = await measure(
       new Conversation().data(0, 0, { payloadBytes: 8948, timestampValue: 1 }).frames,

@@ -50,6 +50,16 @@ export function fitDelay(
   return { curve: heldUnder(sharedDelay(samples, ceiling), ceiling), isAnchored };
 }
 
+/** Without ACKs, only the least whole RTT bounds the standing delay. The middle of that range errs least. */
+function halfOfLeastRtt({ flows, flowIds, repairs }: Scene, curve: DelayCurve): number {
+  let least = seriesQuantile(repairs.less(curve.atEach(repairs.timeSeconds)), 0.05) || Infinity;
+  for (const id of flowIds) {
+    const { wholeRttSeconds, wholeRttAtSeconds } = flows.totalsOf(id);
+    if (wholeRttSeconds < Infinity) least = Math.min(least, wholeRttSeconds - curve.at(wholeRttAtSeconds));
+  }
+  return least < Infinity ? Math.max(0, least / 2) : 0;
+}
+
 /** The delay that stood in a queue which never drained: from the given buffer if that fits, or else the likely one. */
 export function standingDelay(
   scene: Scene,
@@ -67,7 +77,7 @@ export function standingDelay(
     const room = isOneWay ? Infinity : seriesQuantile(constants, 0.1);
     if (seconds <= room) return { seconds: Math.max(0, seconds), isAssumed: false };
   }
-  return { seconds: likelyFloor(constants), isAssumed: true };
+  return { seconds: isOneWay ? halfOfLeastRtt(scene, curve) : likelyFloor(constants), isAssumed: true };
 }
 
 /** The backlog that the arrivals make, if the RTTs bear it out or cannot speak. */

@@ -22,7 +22,8 @@ export function usualSegmentBytes(flow: FlowState, packet: Packet): number {
 export function wireSegmentBytes(flow: FlowState, packet: Packet): number {
   const { payloadBytes } = packet;
   const usual = usualSegmentBytes(flow, packet);
-  if (payloadBytes <= usual + TIMESTAMP_OPTION_BYTES) return payloadBytes;
+  // A path may allow a little more than usual, so one frame's worth is never split.
+  if (payloadBytes <= Math.max(usual + TIMESTAMP_OPTION_BYTES, ETHERNET_MTU_BYTES - 40)) return payloadBytes;
   if (flow.segmentBytes >= SMALL_PAYLOAD_BYTES && payloadBytes % flow.segmentBytes === 0)
     return flow.segmentBytes;
   if (flow.reverse.offeredSegmentBytes > 0) return usual;
