@@ -45,6 +45,12 @@ function name(text: string): string {
   return text;
 }
 
+/** The network itself is checked where it is used. */
+function direction(text: string): string {
+  if (/^(busier|other)$|[.:]/.test(text)) return text;
+  throw new UsageError("expected busier, other, or the network that sends, such as 192.0.2.0/24");
+}
+
 function group(heading: string, options: Option[]): Option[] {
   return options.map((option) => option.helpGroup(heading));
 }
@@ -64,7 +70,7 @@ export const selectionFlags = (): Option[] =>
     listFlag("--interface <names>", "only these interfaces, by name or number", name),
     listFlag("--network <cidrs>", "only packets to or from these networks", name),
     listFlag("--vlan <ids>", "only these VLANs", numberIn(0, 4095)),
-    flag("--direction <way>", "busier (the default), other, or the network that sends", name),
+    flag("--direction <way>", "busier (the default), other, or the network that sends", direction),
   ]);
 
 export const targetFlags = (): Option[] =>

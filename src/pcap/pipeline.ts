@@ -38,7 +38,7 @@ export class Pipeline implements RecordConsumer {
   constructor(
     private readonly merger: Merger,
     private readonly interfaces: InterfaceTable,
-    private readonly selector: Selector,
+    readonly selector: Selector,
     private readonly sink: PacketSink,
   ) {
     this.decoder = new RecordDecoder(interfaces);

@@ -2,7 +2,7 @@ import { UsageError } from "../units/errors.js";
 import { Network } from "./address.js";
 import type { Selection } from "./capture.js";
 import type { Interface } from "./interfaces.js";
-import type { Frame } from "./layers/frame.js";
+import { NO_VLAN, type Frame } from "./layers/frame.js";
 
 /** Applies a `Selection`. An empty list selects everything, as an absent one does. */
 export class Selector {
@@ -10,6 +10,7 @@ export class Selector {
   readonly toSeconds: number;
   /** Something besides time is selected by. */
   readonly filtersTraffic: boolean;
+  private readonly refusedVlans = new Set<number>();
   private readonly interfaces: Set<string | null>;
   private readonly networks: Network[];
   private readonly vlans: Set<number>;
@@ -39,9 +40,16 @@ export class Selector {
     if (!this.filtersTraffic) return true;
     const { vlans } = this;
     const isOnVlan = vlans.size === 0 || vlans.has(frame.outerVlan) || vlans.has(frame.innerVlan);
+    if (!isOnVlan) this.refusedVlans.add(frame.outerVlan).add(frame.innerVlan);
     return (
       isOnVlan && this.acceptsInterface(from) && (this.networks.length === 0 || this.isInNetworks(frame))
     );
+  }
+
+  /** The VLANs of the frames that were on none of those asked for; null if there was no such frame. */
+  otherVlans(): number[] | null {
+    if (this.refusedVlans.size === 0) return null;
+    return [...this.refusedVlans].filter((id) => id !== NO_VLAN).sort((a, b) => a - b);
   }
 
   private acceptsInterface({ id, description }: Interface): boolean {

@@ -81,7 +81,14 @@ export function timeWarnings({ unsorted, retimed, clockSteps }: Repairs): Warnin
   ]);
 }
 
-export function packetWarnings(summary: CaptureSummary, { tally }: Pipeline): Warning[] {
+function vlanHint(ids: number[] | null): string {
+  if (ids === null) return "";
+  return ids.length === 0
+    ? " It has frames with no VLAN tag."
+    : ` Other VLANs in it: ${list(ids.map(String))}.`;
+}
+
+export function packetWarnings(summary: CaptureSummary, { tally, selector }: Pipeline): Warning[] {
   const ofAll = (count: number): string => `${packets(count)} (${formatShare(count / summary.packets)})`;
   const others = summary.otherPackets;
   const otherCount = others.reduce((sum, other) => sum + other.packets, 0);
@@ -115,7 +122,7 @@ export function packetWarnings(summary: CaptureSummary, { tally }: Pipeline): Wa
       tally.selectedPackets === 0 && summary.packets > 0,
       "nothing-selected",
       () =>
-        `No packet matches the selection. The capture lasts ${formatDuration(summary.durationSeconds)}, and its interfaces are ${list(interfaces)}.`,
+        `No packet matches the selection. The capture lasts ${formatDuration(summary.durationSeconds)}, and has ${interfaces.length === 1 ? "interface" : "interfaces"} ${list(interfaces)}.${vlanHint(selector.otherVlans())}`,
     ],
   ]);
 }

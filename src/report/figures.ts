@@ -13,6 +13,8 @@ import { shorten } from "./text.js";
 
 export const NO_FIGURE = "–";
 
+const NEARLY_ALL_SHARE = 0.9;
+
 export function orDash(value: number | null | undefined, format: (value: number) => string): string {
   return value === null || value === undefined || !Number.isFinite(value) ? NO_FIGURE : format(value);
 }
@@ -95,10 +97,13 @@ export function inputName({ capture: { files } }: Measurement): string {
   return files.length > 1 ? `${first} and ${formatCount(files.length - 1)} more` : first;
 }
 
-/** `61,000 packets, 212 flows, 20 s`. */
-export function inputExtent({ capture, flows }: Measurement): string {
+/** `61,000 packets, 212 flows, 20 s`, and how much of that time the figures cover if it is clearly less. */
+export function inputExtent({ capture, flows, link }: Measurement): string {
   const counts = [formatCountOf(capture.packets, "packet"), formatCountOf(flows.length, "flow")];
-  return [...counts, formatDuration(capture.durationSeconds)].join(", ");
+  const extent = [...counts, formatDuration(capture.durationSeconds)].join(", ");
+  const studiedSeconds = link.toSeconds - link.fromSeconds;
+  const isPart = studiedSeconds > 0 && studiedSeconds < NEARLY_ALL_SHARE * capture.durationSeconds;
+  return isPart ? `${extent} (${formatDuration(studiedSeconds)} studied)` : extent;
 }
 
 export function endpoint(address: Flow["src"], port: number | null): string {

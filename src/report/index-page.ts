@@ -1,4 +1,3 @@
-import type { Result } from "../analysis/result.js";
 import { formatBytes, formatCount, formatCountOf, formatRate, formatShare } from "../units/format.js";
 import { dataTable, status, textColumn, withNote } from "./elements.js";
 import { hedged, orDash } from "./figures.js";
@@ -10,7 +9,7 @@ export interface IndexEntry {
   name: string;
   /** The report's path from the index page, with `/` between folders and not URL-encoded. */
   link?: string | null;
-  result?: (Answer & Pick<Result, "warnings">) | null;
+  result?: Answer | null;
   /** Why there is no result. */
   error?: string | null;
 }

@@ -59,11 +59,25 @@ function writeRecommendation(screen: Screen, result: Result, recommendation: Rec
   ]);
 }
 
+function writeWhatIfs(screen: Screen, { whatIfs }: Result): void {
+  if (whatIfs.length === 0) return;
+  screen.table([
+    ["What if", "Buffer", ...OUTCOME_HEADINGS.slice(0, 3), "Targets"],
+    ...whatIfs.map(({ label, recommendation: { bufferBytes, outcome, meetsTargets } }) => [
+      label,
+      formatBytes(bufferBytes),
+      ...metricTexts(outcome).slice(0, 3),
+      meetsTargets ? "met" : "missed",
+    ]),
+  ]);
+}
+
 export function summarizeResult(result: Result, options: TerminalOptions): string {
   const screen = new Screen(options);
   const { headline, sentences, tone } = verdictOf(result);
   screen.heading(`${headline}.`, TONE_STYLES[tone], sentences[0]);
   if (result.recommendation) writeRecommendation(screen, result, result.recommendation);
+  writeWhatIfs(screen, result);
   screen.facts(linkFacts(result));
   writeWarnings(screen, result);
   return screen.text();

@@ -8,7 +8,7 @@ const SAME_SIZE_SHARE = 0.1;
 
 export const LOW_CONFIDENCE_CAUTION = "The evidence is weak, so do not change a device on this result alone.";
 
-export type Answer = Pick<Result, "link" | "recommendation" | "current">;
+export type Answer = Pick<Result, "link" | "recommendation" | "current" | "warnings">;
 
 export interface Verdict {
   /** What to do, without a full stop. */
@@ -85,7 +85,13 @@ function effect(answer: Answer, recommendation: Recommendation): string[] {
   ];
 }
 
-function noAnswer({ link }: Answer): Verdict {
+function noAnswer({ link, warnings }: Answer): Verdict {
+  if (warnings.some(({ code }) => code === "nothing-selected")) {
+    const sentences = [
+      "Check --from, --to, --interface, --network and --vlan against what the capture holds.",
+    ];
+    return { headline: "No packet matches the selection", sentences, tone: "unknown" };
+  }
   if (link.packets > 1 && link.capacityBitsPerSecond === null) {
     const sentences = [link.provenance.capacity.evidence];
     return { headline: "The link's capacity is needed to size its buffer", sentences, tone: "unknown" };

@@ -27,6 +27,10 @@ describe("unusable input gives one line and exit code 1, and keeps the old repor
     expect(readFileSync(join(cwd, "old.html"), "utf8")).toBe("old");
   });
 
+  test("a folder in place of a saved result", () => {
+    expectOneLine(bufferfit(["report", "."], { cwd: scratchFolder() }), 1, /is a folder/);
+  });
+
   test("a name's control characters do not reach the terminal", () => {
     const run = bufferfit(["measure", "a\x1b[2J\nb.pcap"]);
     expectOneLine(run, 1, /b\.pcap/);
@@ -39,6 +43,7 @@ describe("wrong usage gives one line and exit code 2", () => {
     [["--buffer", "200"], /--buffer.*with its unit/],
     [["--capacity", "40"], /--capacity/],
     [["--tap", "middle"], /ingress, egress/],
+    [["--direction", "ingress"], /busier, other, or the network/],
     [["--sweep", "10p,,20p"], /--sweep/],
     [["--policies", "abs,blue"], /"blue".*fq-codel/],
     [["--max-loss", "0%"], /loss target/],

@@ -188,6 +188,11 @@ describe("selection", () => {
     expect(result.codes).toEqual(expected.length > 0 ? [] : ["nothing-selected"]);
   });
 
+  it("names the VLANs that it holds where those asked for are empty", async () => {
+    const { warnings } = await read(selectable, { selection: { vlans: [8] } });
+    expect(warnings[0].message).toContain("Other VLANs in it: 7, 100.");
+  });
+
   it.each([{ networks: ["10.0.0.0/33"] }, { networks: ["10.1"] }, { fromSeconds: 2, toSeconds: 1 }])(
     "refuses %j",
     async (selection) => {

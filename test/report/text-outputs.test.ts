@@ -23,6 +23,24 @@ describe("a terminal summary", () => {
     expect(lines.filter((line) => line.length > 80)).toEqual([]);
   });
 
+  test("has a row for each what-if", () => {
+    const [{ label, recommendation }] = result.whatIfs;
+    expect(summarizeResult(result, PLAIN)).toMatch(
+      new RegExp(`${label} +${formatBytes(recommendation.bufferBytes)} .* (met|missed)\\n`),
+    );
+  });
+
+  test("says how much of the capture a time range leaves", async () => {
+    const part = await idleResult(40, { selection: { toSeconds: 6.5 } });
+    expect(summarizeResult(part, PLAIN)).toContain("24.4 s (6.4 s studied)");
+    expect(summarizeResult(await idleResult(40), PLAIN)).not.toContain("studied)");
+  });
+
+  test("blames the selection, not the capture, where it matches nothing", async () => {
+    const none = await idleResult(40, { selection: { vlans: [7] } });
+    expect(summarizeResult(none, PLAIN)).toMatch(/^No packet matches the selection/);
+  });
+
   test("of the rules has a size and the assumptions for each", () => {
     const text = summarizeSizing(result.sizing, PLAIN).replace(/\s+/g, " ");
     for (const { title, bufferBytes, assumptions } of result.sizing.rules) {

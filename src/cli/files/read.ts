@@ -1,10 +1,11 @@
 import { createReadStream } from "node:fs";
 import { InputError } from "../../units/errors.js";
 import { causeOf } from "../exit.js";
-import { STANDARD_STREAM } from "./destinations.js";
+import { STANDARD_STREAM, statOf } from "./destinations.js";
 
 /** A file's bytes, or those of standard input. */
 export async function* chunksOf(path: string): AsyncGenerator<Buffer> {
+  if (statOf(path)?.isDirectory()) throw new InputError(`${path} is a folder; name a file in it`);
   try {
     yield* path === STANDARD_STREAM ? process.stdin : createReadStream(path, { highWaterMark: 2 ** 20 });
   } catch (error) {
