@@ -56,6 +56,8 @@ describe("a damaged file", () => {
     ],
     [Buffer.from("PK\x03\x04"), "unzip -p test.pcap | bufferfit analyze -"],
     [Buffer.from("12:00:01.000001 IP 192.0.2.1.80 > 192.0.2.2.1234: Flags [.]\n"), "tcpdump -w"],
+    [Buffer.concat([Buffer.from("tcpdump: listening on eth0\n"), pcap(frames)]), "without 2>&1"],
+    [Buffer.from(`\ufeff${pcap(frames).toString("latin1")}`, "utf16le"), "PowerShell"],
     [Buffer.from("time,length\n"), "is text, not a packet capture"],
     [Buffer.alloc(5000, 0), "is not a pcap, pcapng, ERF or snoop capture"],
   ])("with nothing to read is one clear error (%#)", async (file, message) => {

@@ -45,6 +45,16 @@ const FOREIGN_FORMATS: [start: RegExp, kind: string, advice: string][] = [
   [/^]\0\0/, "compressed with LZMA", piped("xz --format=lzma -dc FILE")],
   [/^\x1f\x9d/, "compressed with compress", piped("gzip -dc < FILE")],
   [/^version https:\/\/git-lfs/, "a Git LFS pointer", "fetch the capture with: git lfs pull"],
+  [
+    /^\xff\xfe/,
+    "UTF-16 text",
+    "if PowerShell's > made it of a capture, capture again with -w or from cmd.exe",
+  ],
+  [
+    /^(tcpdump: |Capturing on ')/,
+    "a capturing tool's output with its messages in it",
+    "capture again without 2>&1 or ssh -t",
+  ],
   [/^\s*<(!doctype html|html)/i, "a web page", "download the capture itself"],
   [/^\s*(0x)?0{4,8}:?\s+[0-9a-f]{2}/im, "a hex dump", "convert it with: text2pcap FILE converted.pcapng"],
   [
