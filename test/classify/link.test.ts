@@ -41,6 +41,19 @@ describe("captures that show little", () => {
     }
   });
 
+  test("a transfer whose packets all have one time is a result", async () => {
+    const talk = new Conversation();
+    for (let segment = 0; segment < 600; segment++) talk.data(0, segment).ack(0, segment + 1);
+    expect((await measure(talk.frames)).link.capacityBitsPerSecond).toBeNull();
+  });
+
+  test("the same connection years later is a new flow, not a retransmission", async () => {
+    const { flows } = await measure(
+      [0, 1e8].flatMap((start) => new Conversation().open(start).data(start + 0.1, 0).frames),
+    );
+    expect(flows.map((flow) => flow.packets)).toEqual([3, 3]);
+  });
+
   test("frames without IP count towards the load", async () => {
     const { traffic, flows } = await measure([...datagrams([0.1]), arp]);
     expect(flows).toHaveLength(1);

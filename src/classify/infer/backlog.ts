@@ -1,5 +1,6 @@
 import { DelayCurve } from "./delay-curve.js";
 import type { Scene } from "./scene.js";
+import { seriesQuantile } from "./search.js";
 
 /** The link's rate, and what each frame takes of it beyond its length. */
 export interface Wire {
@@ -13,9 +14,8 @@ export interface Backlog {
 }
 
 export const SATURATED_UTILIZATION = 0.9;
-/** A cell that passes this much faster than the link allows shows that the clock is not exact. */
-const TOO_FAST = 0.9;
-const MAX_TOO_FAST_SHARE = 0.01;
+/** A cell that takes this many times its sending time, and the clock's slack, follows an idle moment. */
+const IDLE_FACTOR = 1.1;
 
 export function frameSeconds(scene: Scene, wire: Wire): number {
   return (scene.frameBytes + wire.overheadBytes) / wire.bytesPerSecond;
@@ -66,20 +66,23 @@ export function busyTime(scene: Scene, wire: Wire): DelayCurve | null {
   const { timeSeconds } = load;
   const { splitGiants, missedByCapture } = direction.oddities;
   if (splitGiants > 0 || scene.clockStepSeconds > 0) return null;
-  const slackSeconds = frameSeconds(scene, wire) * (missedByCapture > load.packets / 10_000 ? 4.5 : 0.25);
+  // Packets that seem to pass too fast show the clock's jitter, which makes as many false gaps.
+  const early = timeSeconds.map((time, cell) =>
+    cell === 0 ? 0 : serviceSeconds(scene, wire, cell) - time + timeSeconds[cell - 1],
+  );
+  const slackSeconds = Math.max(
+    2 * seriesQuantile(early, 0.999),
+    frameSeconds(scene, wire) * (missedByCapture > load.packets / 10_000 ? 4.5 : 0.25),
+  );
   const ceilings = new Float64Array(load.cells).fill(load.seconds, 0, 1);
-  let tooFast = 0;
   let idles = 0;
   for (let cell = 1; cell < load.cells; cell++) {
     const elapsed = timeSeconds[cell] - timeSeconds[cell - 1];
     const service = serviceSeconds(scene, wire, cell);
-    if (elapsed < TOO_FAST * service - slackSeconds) tooFast++;
-    const wasIdle = elapsed > service / TOO_FAST + slackSeconds;
+    const wasIdle = elapsed > service * IDLE_FACTOR + slackSeconds;
     if (wasIdle) idles++;
     const own = service / load.packetsBetween(cell - 1, cell);
     ceilings[cell] = wasIdle ? service - own : ceilings[cell - 1] + elapsed;
   }
-  return idles > 0 && tooFast <= MAX_TOO_FAST_SHARE * load.cells
-    ? new DelayCurve(timeSeconds, ceilings)
-    : null;
+  return idles > 0 ? new DelayCurve(timeSeconds, ceilings) : null;
 }

@@ -29,7 +29,7 @@ function unexplained(samples: DelaySamples, curve: DelayCurve): number {
 /** Before the queue of a link that is often idle: the rate at which the replayed backlog best matches the RTTs. */
 export function rateExplainingDelays(scene: Scene): ServiceRate | null {
   const { load, receiverHalves: samples } = scene;
-  if (samples.count < MIN_SAMPLES) return null;
+  if (samples.count < MIN_SAMPLES || !(load.seconds > 0 && load.bytes > 0)) return null;
   const mayOverflow = scene.signalTimes(Signal.LOST_AFTER_TAP).length > 0;
   const limitSeconds = mayOverflow ? seriesQuantile(sharedDelay(samples).delaySeconds, 0.995) : Infinity;
   const meanRate = load.bytes / load.seconds;

@@ -57,7 +57,7 @@ function commonRate(
   width: number,
   overheadBytes: number,
 ): ServiceRate & { above: number } {
-  const rates = windows.map(({ bytes, packets, seconds }) => (bytes + overheadBytes * packets) / seconds);
+  const rates = windows.map((window) => rateOf(window, overheadBytes));
   const cluster = densestCluster(rates, width);
   const middle = median(cluster);
   const chosen = windows.filter((_, index) => Math.abs(rates[index] / middle - 1) <= width / 2);
@@ -71,14 +71,29 @@ function commonRate(
   };
 }
 
+function rateOf({ bytes, packets, seconds }: Window, overheadBytes: number): number {
+  return (bytes + overheadBytes * packets) / seconds;
+}
+
+function fastest(windows: Window[], overheadBytes: number, share: number): Window[] {
+  return windows
+    .toSorted((a, b) => rateOf(b, overheadBytes) - rateOf(a, overheadBytes))
+    .slice(0, Math.ceil(share * windows.length));
+}
+
 /** A rate that the traffic often reaches and never passes: the mark of a tap after the queue. */
-export function findPlateau({ load, clockStepSeconds }: Scene): Plateau | null {
+export function findPlateau({ load, clockStepSeconds, direction }: Scene): Plateau | null {
+  // Windows from which the capture missed a packet run slow, and form levels of their own.
+  const keptShare = Math.max(
+    MIN_PLATEAU_SHARE,
+    (1 - direction.oddities.missedByCapture / direction.load.packets) ** WINDOW_PACKETS,
+  );
   for (const scale of PLATEAU_SCALES) {
     const seconds = Math.max(scale.seconds, (2 * clockStepSeconds) / scale.width);
     const windows = load.windows(seconds, WINDOW_PACKETS).map(([from, to]) => windowOf(load, from, to));
-    const [best] = LIKELY_OVERHEAD_BYTES.map((overhead) => commonRate(windows, scale.width, overhead)).sort(
-      (a, b) => b.windows - a.windows,
-    );
+    const [best] = LIKELY_OVERHEAD_BYTES.map((overhead) =>
+      commonRate(fastest(windows, overhead, keptShare), scale.width, overhead),
+    ).sort((a, b) => b.windows - a.windows);
     if (
       best.windows >= MIN_WINDOWS &&
       best.share >= MIN_PLATEAU_SHARE &&
@@ -113,14 +128,15 @@ export function findDroppingTrains(scene: Scene): ServiceRate | null {
   return isCeiling && rate.share >= Math.max(0.5, 1.5 * fasterThan(1 - TRAIN_WIDTH)) ? rate : null;
 }
 
-/** The arrivals between two cells, less those that were lost after the tap. */
+/** The arrivals between two cells, with their share of those that the capture missed, less those lost after the tap. */
 function admitted(scene: Scene, losses: Float64Array, from: number, to: number): Window {
   const { load, frameBytes } = scene;
   const { timeSeconds } = load;
+  const unmissed = 1 + (scene.direction.oddities.missedByCapture * frameBytes) / scene.direction.load.bytes;
   const lost = countUpTo(losses, timeSeconds[to]) - countUpTo(losses, timeSeconds[from]);
   return {
-    bytes: load.bytesBetween(from, to) - lost * frameBytes,
-    packets: load.packetsBetween(from, to) - lost,
+    bytes: load.bytesBetween(from, to) * unmissed - lost * frameBytes,
+    packets: load.packetsBetween(from, to) * unmissed - lost,
     seconds: timeSeconds[to] - timeSeconds[from],
   };
 }

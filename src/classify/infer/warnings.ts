@@ -1,5 +1,6 @@
 import type { Warning } from "../../units/errors.js";
 import { formatBytes, formatCountOf, formatDuration, formatRate, formatShare } from "../../units/format.js";
+import { bytesIn } from "../../units/size.js";
 import type { Flow, Link, Traffic } from "../measurement.js";
 import type { Oddities } from "../track/direction.js";
 import { Trait } from "../track/flow-fields.js";
@@ -120,6 +121,9 @@ function differs(value: number | null, shown: number | null, tolerance: number):
 
 function ofLink(study: LinkStudy, link: Link, traffic: Traffic): Candidate[] {
   const { scene, queue, shown, capacity, buffer, tap } = study;
+  const heldBytes = bytesIn(link.p99QueueDelaySeconds ?? 0, capacity.value ?? 0);
+  const isOverrun =
+    buffer.value !== null && heldBytes > (1 + BUFFER_TOLERANCE) * buffer.value + 2 * link.packetBytes;
   const carried = link.throughputBitsPerSecond;
   const isOverfull =
     capacity.value !== null &&
@@ -139,8 +143,8 @@ function ofLink(study: LinkStudy, link: Link, traffic: Traffic): Candidate[] {
     ],
     [
       "buffer-contradicted",
-      differs(buffer.value, shown.buffer.value, BUFFER_TOLERANCE) &&
-        `The buffer was given as ${formatBytes(buffer.value!)}, but the queue drops at about ${formatBytes(shown.buffer.value!)}. Check --buffer.`,
+      (differs(buffer.value, shown.buffer.value, BUFFER_TOLERANCE) || isOverrun) &&
+        `The buffer was given as ${formatBytes(buffer.value!)}, but the queue reaches about ${formatBytes(shown.buffer.value ?? heldBytes)}. Check --buffer.`,
     ],
     [
       "tap-contradicted",

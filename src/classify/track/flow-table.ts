@@ -19,6 +19,8 @@ export const FLOW_LIMITS: FlowLimits = { connections: 5_000_000, followedShort: 
 /** A connection that was active this recently gets another turn before it is archived. */
 const RECENT_SECONDS = 1;
 const MAX_REPRIEVES = 4;
+/** Longer than the two hours between keep-alives (RFC 9293 §3.8.4). What follows is a new connection. */
+const ABANDONED_SECONDS = 3 * 3600;
 const ARCHIVED = -1;
 
 /** A SYN that does not repeat the flow's own belongs to a new connection on the same ports. */
@@ -65,7 +67,9 @@ export class FlowTable {
     if (record === ARCHIVED) record = this.revive(id >> 1, packet);
     const flow = this.view.moveTo(record | (id & 1));
     const isSyn = packet.isTcp && (packet.tcpFlags & TcpFlag.SYN) !== 0;
-    return isSyn || flow.packets === 0 ? this.greet(packet, flow, isSyn) : flow;
+    return isSyn || flow.packets === 0 || packet.timeSeconds - flow.endSeconds > ABANDONED_SECONDS
+      ? this.greet(packet, flow, isSyn)
+      : flow;
   }
 
   directionIndexOf(flowId: number): number {
@@ -85,9 +89,11 @@ export class FlowTable {
     return state ?? this.archivedView;
   }
 
-  /** For a SYN or a first reply on ports that are known. */
+  /** For a SYN, a first reply or the end of a long silence on ports that are known. */
   private greet(packet: Packet, flow: FlowState, isSyn: boolean): FlowState {
-    if (isSyn && reusesPorts(packet, flow)) {
+    const isAbandoned =
+      packet.timeSeconds - Math.max(flow.endSeconds, flow.reverse.endSeconds) > ABANDONED_SECONDS;
+    if (isAbandoned || (isSyn && reusesPorts(packet, flow))) {
       for (const direction of this.directions) direction.oddities.reusedPorts++;
       return this.open(packet);
     }
