@@ -102,6 +102,9 @@ export function compare(before: Result, after: Measurement): Comparison {
   const prediction = sameLink
     ? fromSweep(before, bufferBytes)
     : fromOtherCapacity(before, capacity, bufferBytes);
+  if (sameLink && within(SAME_BUFFER_RATIO, before.link.bufferBytes ?? 0, bufferBytes)) {
+    notes.push("Both captures show about the same buffer and capacity. Has the change taken effect?");
+  }
   if (!prediction) {
     const [link, flag] = sameLink
       ? ["", "--sweep"]

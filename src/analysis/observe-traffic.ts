@@ -5,6 +5,7 @@ import type { CaptureSource } from "../pcap/capture.js";
 import { rebuildWorkloads, type Rebuilt } from "../replay/rebuild/rebuild.js";
 import { observeOptions } from "./measure.js";
 import type { AnalyzeOptions } from "./options.js";
+import { notSized } from "./subject.js";
 
 /** An analysis replays its traffic about eighty times, and this many packets keep that to about half a minute. */
 const DEFAULT_REPLAY_PACKETS = 1_000_000;
@@ -30,10 +31,7 @@ export async function observeTraffic(
       toSeconds > fromSeconds
         ? "the link's capacity is unknown: give --capacity"
         : "there is too little traffic";
-    measurement.warnings.push({
-      code: "not-sized",
-      message: `No buffer size is recommended, because ${cause}.`,
-    });
+    measurement.warnings.push(notSized(cause));
     return { measurement, rebuilt: null };
   }
   const rebuilt = rebuildWorkloads(observation, recorder, { congestionControl, maxPackets });

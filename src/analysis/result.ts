@@ -105,7 +105,7 @@ export interface ReplaySummary {
   fromSeconds: number;
   toSeconds: number;
   whole: boolean;
-  /** The runs behind each closed-loop outcome. Where their loss disagrees, there are more. */
+  /** The seeds behind the recommendation's range. */
   seeds: number;
   reactingFlows: number;
 }

@@ -51,7 +51,7 @@ function planOf(
   return {
     link,
     targets,
-    ...seedsFor(run.seed, packets),
+    seeds: seedsFor(run.seed, packets),
     seconds: toSeconds - fromSeconds,
     packets,
     memoryCaps: memory ? [{ fromSeconds: -Number.MAX_VALUE, bytes: sizeInBytes(memory, link) }] : memoryCaps,
@@ -61,7 +61,7 @@ function planOf(
 function summarizeReplay({ workloads, whole }: Subject, { seeds }: ReplayPlan): ReplaySummary {
   const { fromSeconds, toSeconds, flows } = workloads.closed;
   const reactingFlows = flows.filter((flow) => flow.kind === "tcp" || flow.kind === "tfrc").length;
-  return { fromSeconds, toSeconds, whole, seeds: seeds.length, reactingFlows };
+  return { fromSeconds, toSeconds, whole, seeds: seeds.range.length, reactingFlows };
 }
 
 /** Replays a link's traffic under every policy and over a range of sizes, and recommends one. */

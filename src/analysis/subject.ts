@@ -1,6 +1,8 @@
 import type { Measurement } from "../classify/measurement.js";
+import { FLOW_COST_PACKETS } from "../classify/senders/stretch.js";
 import type { PolicySettings } from "../replay/policies/policy.js";
 import type { Workload } from "../replay/workload.js";
+import type { Warning } from "../units/errors.js";
 import type { MeasuredFigures } from "./agreement.js";
 import type { Workloads } from "./replays/job.js";
 import type { Run } from "./result.js";
@@ -18,12 +20,19 @@ export interface Subject {
   memoryCaps?: PolicySettings["memoryCaps"];
 }
 
-/** Starting and ending a sender takes about as long as this many of its packets. */
-const PACKETS_PER_FLOW = 14;
-
 /** The work of one closed-loop run, in packets, going by the recorded ones. */
 export function packetsOf({ open, closed }: Workloads): number {
   const secondsOf = ({ fromSeconds, toSeconds }: Workload): number => toSeconds - fromSeconds;
   const packets = ((open.recorded?.timeSeconds.length ?? 0) * secondsOf(closed)) / secondsOf(open);
-  return packets + PACKETS_PER_FLOW * closed.flows.length;
+  return packets + FLOW_COST_PACKETS * closed.flows.length;
+}
+
+/** Most of a capture's packets show no sender that reacts, so even the closed loop replays them as recorded. */
+export function isMostlyRecorded({ source, workloads: { closed, open } }: Subject): boolean {
+  const [recorded, all] = [closed, open].map((workload) => workload.recorded?.timeSeconds.length ?? 0);
+  return source === "capture" && recorded > all / 2;
+}
+
+export function notSized(cause: string): Warning {
+  return { code: "not-sized", message: `No buffer size is recommended, because ${cause}.` };
 }

@@ -1,16 +1,21 @@
+import type { Warning } from "../units/errors.js";
 import { sizeInBytes, type Size } from "../units/size.js";
 import { advise, type Advice } from "./advice/advise.js";
 import { SizeCurve } from "./advice/size-curve.js";
 import type { Replayer } from "./replays/replayer.js";
 import type { Result, SweepPoint } from "./result.js";
-import type { Subject } from "./subject.js";
+import { isMostlyRecorded, notSized, type Subject } from "./subject.js";
 
 /** Fewer packets than one long flow's say nothing of a link's traffic. */
 const LEAST_PACKETS = 90;
-const TOO_FEW_PACKETS = {
-  code: "not-sized",
-  message: `No buffer size is recommended, because fewer than ${LEAST_PACKETS} packets crossed the link.`,
-};
+
+function obstacleToSizing(subject: Subject): Warning | undefined {
+  const { packets, tap } = subject.measurement.link;
+  if (packets < LEAST_PACKETS) return notSized(`fewer than ${LEAST_PACKETS} packets crossed the link`);
+  if (tap !== "egress" || !isMostlyRecorded(subject)) return undefined;
+  const cause = "most packets show no sender that reacts, and the queue has smoothed their bursts";
+  return { ...notSized(cause), code: "smoothed-traffic" };
+}
 
 function sweep(sizesBytes: number[], replayer: Replayer): Promise<SweepPoint[]> {
   const ordered = [...new Set(sizesBytes)].sort((one, other) => one - other);
@@ -33,13 +38,15 @@ export async function adviseAndSweep(
 ): Promise<Partial<Advice> & Pick<Result, "sweep" | "warnings">> {
   const { link, traffic } = subject.measurement;
   const curve = await SizeCurve.survey(replayer, traffic.meanRttSeconds ?? 0);
+  if (link.bufferBytes !== null) await curve.at(link.bufferBytes);
   const surveyedBytes = curve.points.map((point) => point.bufferBytes);
-  const advice = link.packets < LEAST_PACKETS ? null : await advise(subject, curve, replayer);
-  const markedBytes = [advice?.recommendation?.bufferBytes, link.bufferBytes].flatMap((bytes) => bytes ?? []);
+  const obstacle = obstacleToSizing(subject);
+  const advice = obstacle ? null : await advise(subject, curve, replayer);
+  const advisedBytes = advice?.recommendation?.bufferBytes ?? [];
   const askedBytes = askedSizes?.map((size) => sizeInBytes(size, replayer.link));
   return {
     ...advice,
-    sweep: await sweep(askedBytes ?? [...surveyedBytes, ...markedBytes], replayer),
-    warnings: advice ? [] : [TOO_FEW_PACKETS],
+    sweep: await sweep(askedBytes ?? surveyedBytes.concat(advisedBytes), replayer),
+    warnings: obstacle ? [obstacle] : [],
   };
 }

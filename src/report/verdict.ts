@@ -92,6 +92,10 @@ function noAnswer({ link, warnings }: Answer): Verdict {
     ];
     return { headline: "No packet matches the selection", sentences, tone: "unknown" };
   }
+  if (warnings.some(({ code }) => code === "smoothed-traffic")) {
+    const sentences = ["Capture before the queue, or on both sides of it."];
+    return { headline: "This traffic cannot be sized from after the queue", sentences, tone: "unknown" };
+  }
   if (link.packets > 1 && link.capacityBitsPerSecond === null) {
     const sentences = [link.provenance.capacity.evidence];
     return { headline: "The link's capacity is needed to size its buffer", sentences, tone: "unknown" };

@@ -1,3 +1,5 @@
+const HOUR_SECONDS = 3600;
+const DAY_SECONDS = 24 * HOUR_SECONDS;
 const GROUPED = new Intl.NumberFormat("en-US", { maximumFractionDigits: 0 });
 
 function threeDigits(value: number): number {
@@ -20,6 +22,8 @@ export function formatBytes(bytes: number): string {
 }
 
 export function formatDuration(seconds: number): string {
+  if (seconds >= 2 * DAY_SECONDS) return `${formatCount(seconds / DAY_SECONDS)} days`;
+  if (seconds >= 2 * HOUR_SECONDS) return `${threeDigits(seconds / HOUR_SECONDS)} h`;
   if (seconds >= 100) return `${formatCount(seconds)} s`;
   if (seconds >= 0.9995) return `${threeDigits(seconds)} s`;
   if (seconds >= 0.0009995 || seconds === 0) return `${threeDigits(seconds * 1e3)} ms`;

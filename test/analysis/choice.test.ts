@@ -5,17 +5,17 @@ import { DEFAULT_TARGETS } from "../../src/analysis/options.js";
 
 /** A link of 1,000 packets a second, so that 100 ms is 100 packets, whose outcomes follow the formulas given. */
 async function choose({ utilization, lossRate }) {
-  const replayer = {
+  const replayerWith = (luck) => ({
     link: { capacityBitsPerSecond: 8e6, packetBytes: 1000 },
     targets: DEFAULT_TARGETS,
+    bySeed: () => [0.8, 1, 1.25].map(replayerWith),
     async closedLoop(bufferBytes) {
-      const at = (packets) => ({
-        outcome: { utilization: utilization(packets), lossRate: lossRate(packets) },
-      });
-      const packets = bufferBytes / 1000;
-      return { bufferBytes, ...at(packets), runs: [0.8, 1, 1.25].map((luck) => at(packets * luck)) };
+      const packets = (luck * bufferBytes) / 1000;
+      const outcome = { utilization: utilization(packets), lossRate: lossRate(packets) };
+      return { bufferBytes, outcome, cautiousLossRate: outcome.lossRate };
     },
-  };
+  });
+  const replayer = replayerWith(1);
   const choice = await chooseSize(await SizeCurve.survey(replayer, 0.05), replayer);
   return { ...choice, packets: choice.point.bufferBytes / 1000 };
 }

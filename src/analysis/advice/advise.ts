@@ -10,7 +10,7 @@ import { selfCheck } from "./self-check.js";
 import type { SizeCurve } from "./size-curve.js";
 
 /** A link this full limits its traffic, even where no single flow lasts long. */
-const SATURATED_UTILIZATION = 0.95;
+const SATURATED_UTILIZATION = 0.9;
 
 export type Advice = Pick<Result, "recommendation" | "current" | "selfCheck">;
 

@@ -18,8 +18,8 @@ export interface Choice {
 
 export function goal(requiredUtilization: number, maxLossRate: number): Slack {
   // The weights only make the two slacks alike in scale: 10 points of utilization against the whole loss target.
-  return (outcome) =>
-    Math.min(10 * (outcome.utilization - requiredUtilization), 1 - outcome.lossRate / maxLossRate);
+  return ({ outcome, cautiousLossRate }) =>
+    Math.min(10 * (outcome.utilization - requiredUtilization), 1 - cautiousLossRate / maxLossRate);
 }
 
 export function missedTargetsOf(
@@ -50,7 +50,7 @@ export async function chooseSize(curve: SizeCurve, replayer: Replayer): Promise<
   const allowed = curve.points.filter(
     (point) => point.bufferBytes <= limitBytes && point.outcome.utilization >= requiredUtilization,
   );
-  const leastLossRate = Math.min(...allowed.map((point) => point.outcome.lossRate));
+  const leastLossRate = Math.min(...allowed.map((point) => point.cautiousLossRate));
   const lossRate =
     leastLossRate <= targets.maxLossRate ? targets.maxLossRate : leastLossRate * NEAR_LEAST_LOSS;
   const slack = goal(requiredUtilization, lossRate);
@@ -58,10 +58,11 @@ export async function chooseSize(curve: SizeCurve, replayer: Replayer): Promise<
   const point = (await curve.smallest(slack))!;
 
   const below = curve.points.findLast((other) => other.bufferBytes < point.bufferBytes);
-  const crossingsBytes = [point.bufferBytes, ...curve.crossingsBytes(slack)];
+  const crossings = replayer.bySeed().map((seeded) => curve.crossingBytes(slack, point.bufferBytes, seeded));
+  const crossingsBytes = [point.bufferBytes, ...(await Promise.all(crossings))];
   return {
     point,
-    binding: !below ? "floor" : below.outcome.lossRate > lossRate ? "loss" : "utilization",
+    binding: !below ? "floor" : below.cautiousLossRate > lossRate ? "loss" : "utilization",
     missedTargets: missedTargetsOf(point, requiredUtilization, replayer),
     rangeBytes: [Math.min(...crossingsBytes), Math.max(...crossingsBytes)],
     bestUtilization,

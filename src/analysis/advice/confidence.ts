@@ -1,7 +1,7 @@
 import type { Confidence } from "../../classify/measurement.js";
 import { formatBytes, formatCountOf, formatDuration } from "../../units/format.js";
 import type { Recommendation, SelfCheck } from "../result.js";
-import type { Subject } from "../subject.js";
+import { isMostlyRecorded, type Subject } from "../subject.js";
 
 /** TCP's sawtooth takes tens of round trips, so a shorter stretch shows little of it. */
 const ENOUGH_SECONDS = 10;
@@ -53,12 +53,35 @@ function capacity({ measurement }: Evidence): Finding {
   return [confidence, `The capacity is inferred with ${confidence} confidence. Give --capacity.`];
 }
 
+/** The warnings that leave a replay little to stand on, and what each means for it. */
+const FLAWS = new Map<string, Finding>([
+  ["capacity-contradicted", ["low", "The traffic contradicts the capacity that was given."]],
+  ["timestamps-replaced", ["low", "Some packets have no true time."]],
+  ["headers-cut", ["low", "TCP's headers are cut off, so its senders cannot be rebuilt."]],
+  ["buffer-contradicted", ["medium", "The traffic contradicts the buffer that was given."]],
+  ["tap-contradicted", ["medium", "The traffic contradicts the tap that was given."]],
+  ["coarse-timestamps", ["medium", "The capture's clock is too coarse to show bursts."]],
+  ["one-direction", ["medium", "The capture holds no ACKs, so the senders' windows do not show."]],
+  ["options-cut", ["medium", "TCP's options are cut off, so RTTs and losses are less sure."]],
+]);
+
+/** Packets replayed as recorded do not react, as TCP inside a tunnel would, and past the queue their bursts are gone. */
+function unresponsive(evidence: Evidence): Finding {
+  if (!isMostlyRecorded(evidence)) return undefined;
+  const fact = "Most packets are replayed as recorded, since no sender that reacts shows in them.";
+  if (evidence.measurement.link.tap === "ingress")
+    return ["medium", `${fact} TCP inside an encrypted tunnel would react.`];
+  return ["low", `${fact} If the capture was taken after the queue, the queue has hidden their bursts.`];
+}
+
 function length({ workloads, whole, measurement }: Evidence): Finding {
   const seconds = workloads.closed.toSeconds - workloads.closed.fromSeconds;
   const { packets } = measurement.link;
   if (packets < TOO_FEW_PACKETS) return ["low", `Only ${formatCountOf(packets, "packet")} crossed the link.`];
   if (seconds >= ENOUGH_SECONDS) return undefined;
-  const cure = whole ? "Thirty seconds or more would tell better." : "Raise --replay-packets for more.";
+  const cure = whole
+    ? "Thirty seconds or more would tell better."
+    : "That is only part of the capture; see the warnings.";
   return [
     seconds < TOO_FEW_SECONDS ? "low" : "medium",
     `Only ${formatDuration(seconds)} of traffic was replayed. ${cure}`,
@@ -97,8 +120,9 @@ export function judgeConfidence(
   evidence: Evidence,
 ): Pick<Recommendation, "confidence" | "confidenceReasons"> {
   const order: Confidence[] = ["low", "medium", "high"];
-  const findings = [modelFit, capacity, length, assumedSenders, shallow, spread]
+  const findings = [modelFit, capacity, unresponsive, length, assumedSenders, shallow, spread]
     .map((find) => find(evidence))
+    .concat(evidence.measurement.warnings.map(({ code }) => FLAWS.get(code)))
     .filter((finding) => finding !== undefined)
     .sort(([one], [other]) => order.indexOf(one) - order.indexOf(other));
   return { confidence: findings[0][0], confidenceReasons: findings.map(([, reason]) => reason) };

@@ -1,4 +1,3 @@
-import type { Outcome } from "../../replay/outcome.js";
 import { bytesIn } from "../../units/size.js";
 import type { Replayed, Replayer } from "../replays/replayer.js";
 
@@ -8,8 +7,8 @@ const LADDER_STEPS = 8;
 /** A search ends where the size that fails and the size that will do are this close. Seeds differ by more. */
 const CLOSE_ENOUGH_RATIO = 1.12;
 
-/** How far an outcome is inside a goal: 0 or more where it meets it. */
-export type Slack = (outcome: Outcome) => number;
+/** How far a size is inside a goal: 0 or more where it meets it. */
+export type Slack = (point: Replayed) => number;
 
 /** The largest buffer, in whole packets, that drains within the delay target. */
 export function delayLimitBytes({ link, targets }: Replayer): number {
@@ -58,7 +57,7 @@ export class SizeCurve {
   async smallest(slack: Slack): Promise<Replayed | undefined> {
     for (;;) {
       const points = this.points;
-      const index = points.findIndex((point) => slack(point.outcome) >= 0);
+      const index = points.findIndex((point) => slack(point) >= 0);
       if (index <= 0) return points[index];
       const [failsBytes, meetsBytes] = [points[index - 1].bufferBytes, points[index].bufferBytes];
       const middleBytes = this.rounded(Math.sqrt(failsBytes * meetsBytes));
@@ -68,18 +67,20 @@ export class SizeCurve {
     }
   }
 
-  /** Where each seed's own curve first meets the goal, between the sizes replayed. */
-  crossingsBytes(slack: Slack): number[] {
-    const points = this.points;
-    const seeds = Math.min(...points.map((point) => point.runs.length));
-    return points[0].runs.slice(0, seeds).flatMap((_, seed) => {
-      const slacks = points.map((point) => slack(point.runs[seed].outcome));
-      const index = slacks.findIndex((value) => value >= 0);
-      if (index <= 0) return index === 0 ? [points[0].bufferBytes] : [];
-      const share = slacks[index - 1] / (slacks[index - 1] - slacks[index]);
-      const failsBytes = points[index - 1].bufferBytes;
-      return [this.rounded(failsBytes * (points[index].bufferBytes / failsBytes) ** share)];
-    });
+  /** Where one seed's own curve meets the goal: a walk from a size over those known, and then interpolation. */
+  async crossingBytes(slack: Slack, fromBytes: number, seeded: Replayer): Promise<number> {
+    const sizesBytes = this.points.map((point) => point.bufferBytes);
+    const slackAt = async (index: number): Promise<number> =>
+      slack(await seeded.closedLoop(sizesBytes[index]));
+    let meets = sizesBytes.indexOf(fromBytes);
+    while ((await slackAt(meets)) < 0) {
+      if (++meets === sizesBytes.length) return sizesBytes[meets - 1];
+    }
+    while (meets > 0 && (await slackAt(meets - 1)) >= 0) meets--;
+    if (meets === 0) return sizesBytes[0];
+    const [below, above] = [await slackAt(meets - 1), await slackAt(meets)];
+    const ratio = sizesBytes[meets] / sizesBytes[meets - 1];
+    return this.rounded(sizesBytes[meets - 1] * ratio ** (below / (below - above)));
   }
 
   /** To whole packets and two digits: sizes that a person would type. */

@@ -4,7 +4,7 @@ import type { ReplayLink } from "../../replay/workload.js";
 import type { Targets } from "../result.js";
 import type { JobResult, Variation } from "./job.js";
 import type { JobRunner } from "./runner.js";
-import { isNoisy, meanOutcome } from "./seeds.js";
+import { cautiousLossRate, isNoisy, meanOutcome, type Seeds } from "./seeds.js";
 
 export const DROP_TAIL = "drop-tail";
 
@@ -16,15 +16,15 @@ export interface Replayed {
   bufferBytes: number;
   /** The mean over the seeds. */
   outcome: Outcome;
+  /** What a size is chosen by. */
+  cautiousLossRate: number;
   runs: JobResult[];
 }
 
 export interface ReplayPlan {
   link: ReplayLink;
   targets: Targets;
-  seeds: number[];
-  /** Run too where the first seeds disagree. */
-  spareSeeds: number[];
+  seeds: Seeds;
   /** The length of one plain run. */
   seconds: number;
   packets: number;
@@ -51,9 +51,13 @@ export class Replayer {
   }
 
   /** For the side questions whose runs are long. */
-  withOneSeed(): Replayer {
-    const plan = { ...this.plan, seeds: this.plan.seeds.slice(0, 1), spareSeeds: [] };
-    return new Replayer(this.runner, plan, this.variation);
+  withOneSeed(seed = this.plan.seeds.usual[0]): Replayer {
+    const seeds = { usual: [seed], spare: [], range: [seed] };
+    return new Replayer(this.runner, { ...this.plan, seeds }, this.variation);
+  }
+
+  bySeed(): Replayer[] {
+    return this.plan.seeds.range.map((seed) => this.withOneSeed(seed));
   }
 
   /** With the traffic run twice over, or for `wantedSeconds` if that is longer, and judged on its second half. */
@@ -67,13 +71,14 @@ export class Replayer {
   async closedLoop(bufferBytes: number, policy = DROP_TAIL): Promise<Replayed> {
     const runEach = (seeds: number[]): Promise<JobResult[]> =>
       Promise.all(seeds.map((seed) => this.run("closed", bufferBytes, policy, seed)));
-    const runs = await runEach(this.plan.seeds);
-    if (isNoisy(runs)) runs.push(...(await runEach(this.plan.spareSeeds)));
-    return { bufferBytes, outcome: meanOutcome(runs.map((run) => run.outcome)), runs };
+    const runs = await runEach(this.plan.seeds.usual);
+    if (isNoisy(runs)) runs.push(...(await runEach(this.plan.seeds.spare)));
+    const outcome = meanOutcome(runs.map((run) => run.outcome));
+    return { bufferBytes, outcome, cautiousLossRate: cautiousLossRate(runs), runs };
   }
 
   openLoop(bufferBytes: number, policy = DROP_TAIL): Promise<JobResult> {
-    return this.run("open", bufferBytes, policy, this.plan.seeds[0]);
+    return this.run("open", bufferBytes, policy, this.plan.seeds.usual[0]);
   }
 
   private run(loop: "open" | "closed", bufferBytes: number, name: string, seed: number): Promise<JobResult> {

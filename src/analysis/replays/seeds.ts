@@ -7,13 +7,30 @@ import type { JobResult } from "./job.js";
 const NOISY_LOSS = { relative: 0.2, absolute: 0.001 };
 const MOST_SEEDS = 9;
 /** Many flows average out within one run, so a large replay needs fewer seeds. */
-const MANY_PACKETS = 300_000;
+const MANY_PACKETS = 500_000;
+
+export interface Seeds {
+  /** Every outcome is the mean over these. */
+  usual: number[];
+  /** Run too where the usual ones disagree. */
+  spare: number[];
+  /** The recommendation's range is over these. */
+  range: number[];
+}
 
 /** The seeds of an analysis's runs. No two values of `seed` share one. */
-export function seedsFor(seed: number, packets: number): { seeds: number[]; spareSeeds: number[] } {
+export function seedsFor(seed: number, packets: number): Seeds {
   const all = Array.from({ length: MOST_SEEDS }, (_, index) => seed * MOST_SEEDS + index);
-  if (packets > MANY_PACKETS) return { seeds: all.slice(0, 2), spareSeeds: [] };
-  return { seeds: all.slice(0, 3), spareSeeds: all.slice(3) };
+  if (packets > MANY_PACKETS) return { usual: all.slice(0, 1), spare: [], range: all.slice(0, 2) };
+  return { usual: all.slice(0, 3), spare: all.slice(3), range: all.slice(0, 3) };
+}
+
+/** The mean loss and its standard error together, so that lucky seeds do not pass for a better buffer. */
+export function cautiousLossRate(runs: JobResult[]): number {
+  const rates = runs.map((run) => run.outcome.lossRate);
+  const meanRate = mean(rates);
+  const variance = mean(rates.map((rate) => (rate - meanRate) ** 2));
+  return meanRate + Math.sqrt(variance / Math.max(1, rates.length - 1));
 }
 
 export function isNoisy(runs: JobResult[]): boolean {

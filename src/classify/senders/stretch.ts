@@ -1,12 +1,18 @@
+import { sum } from "../../units/statistics.js";
+import type { Link } from "../measurement.js";
 import type { Observation } from "../observation.js";
 import { IDLE_GAP_SECONDS, type PacketLog } from "./packet-log.js";
 import type { StretchRecorder, TimeRange } from "./stretch-recorder.js";
 
 /** Keeps a stretch of one packet, or of one coarse timestamp, from having no length. */
 const MIN_STRETCH_SECONDS = 0.001;
+/** Starting and ending a sender takes about as long as replaying this many of its packets. */
+export const FLOW_COST_PACKETS = 14;
+const CANDIDATE_PARTS = 10_000;
+const FULL_SHARE = 0.99;
 
 export interface StretchLimits {
-  /** The most packets through the link. */
+  /** The most packets through the link, with each flow counted as `FLOW_COST_PACKETS` more. */
   maxPackets?: number;
   stretch?: TimeRange;
 }
@@ -67,21 +73,44 @@ function largestRecording(log: PacketLog, packets: Int32Array): Int32Array {
   return best;
 }
 
-/** The `count` consecutive packets with the highest rate. */
-function busiestPart(log: PacketLog, packets: Int32Array, count: number): Int32Array {
-  if (packets.length <= count) return packets;
-  let bestFirst = 0;
-  let bestRate = -1;
-  for (let last = 0, bytes = 0; last < packets.length; last++) {
-    bytes += log.wireBytes(packets[last]);
-    const first = last - count + 1;
-    if (first < 0) continue;
+/** What each packet costs a replay, in packets. A flow's first bears the cost of its sender. */
+function replayCosts(log: PacketLog, packets: Int32Array): Uint8Array {
+  const highestId = packets.reduce((highest, index) => Math.max(highest, log.flowId(index)), 0);
+  const seen = new Uint8Array(highestId + 1);
+  const costs = new Uint8Array(packets.length);
+  packets.forEach((index, position) => {
+    costs[position] = seen[log.flowId(index)] ? 1 : 1 + FLOW_COST_PACKETS;
+    seen[log.flowId(index)] = 1;
+  });
+  return costs;
+}
+
+/**
+ * The busiest run of packets that costs at most `budget` to replay. A link carries no more than its capacity, so
+ * among runs that fill it the one of median load is taken: the very highest is a passing spike of drops.
+ */
+function busiestPart(log: PacketLog, packets: Int32Array, budget: number, link: Link): Int32Array {
+  const costs = replayCosts(log, packets);
+  if (sum(costs) <= budget) return packets;
+  const parts: { first: number; end: number; bitsPerSecond: number }[] = [];
+  const step = Math.ceil(packets.length / CANDIDATE_PARTS);
+  for (let first = 0, last = 0, bytes = 0, cost = 0; last < packets.length; last++) {
+    bytes += log.wireBytes(packets[last]) + link.frameOverheadBytes;
+    for (cost += costs[last]; cost > budget && first < last; first++) {
+      bytes -= log.wireBytes(packets[first]) + link.frameOverheadBytes;
+      cost -= costs[first];
+    }
+    const isFull = first > 0 || cost + costs[last + 1] > budget;
+    if (!isFull || (packets.length - 1 - last) % step !== 0) continue;
     const seconds = log.timeSeconds(packets[last]) - log.timeSeconds(packets[first]);
-    const rate = bytes / Math.max(seconds, MIN_STRETCH_SECONDS);
-    if (rate > bestRate) [bestFirst, bestRate] = [first, rate];
-    bytes -= log.wireBytes(packets[first]);
+    parts.push({ first, end: last + 1, bitsPerSecond: (8 * bytes) / Math.max(seconds, MIN_STRETCH_SECONDS) });
   }
-  return packets.subarray(bestFirst, bestFirst + count);
+  parts.sort((one, other) => other.bitsPerSecond - one.bitsPerSecond);
+  const filling = parts.filter(
+    (part) => part.bitsPerSecond >= FULL_SHARE * (link.capacityBitsPerSecond ?? Infinity),
+  );
+  const { first, end } = parts[filling.length >> 1] ?? { first: 0, end: 1 };
+  return packets.subarray(first, end);
 }
 
 /** A counting sort of the log's indices from `first` to before `end`. */
@@ -104,7 +133,7 @@ export function chooseStretch(
   const rowById = rowsByFlowId(observation, log);
   const held = packetsThroughLink(log, rowById);
   const recording = largestRecording(log, limits.stretch ? within(log, held, limits.stretch) : held);
-  const forward = busiestPart(log, recording, Math.max(1, Math.floor(limits.maxPackets ?? Infinity)));
+  const forward = busiestPart(log, recording, limits.maxPackets ?? Infinity, observation.measurement.link);
 
   const rows: number[] = [];
   const flowIndexById = new Int32Array(rowById.length).fill(-1);
