@@ -10,8 +10,6 @@ export interface TimeRange {
 export interface RecorderOptions {
   /** The most memory that the log takes. */
   maxBytes?: number;
-  /** Holds only this stretch, or its busiest part where it does not fit. */
-  stretch?: TimeRange;
 }
 
 /** Room for 6.5 million packets. Rebuilding them takes about half as much again. */
@@ -39,8 +37,6 @@ function bytesPerSecond(blocks: readonly FullBlock[]): number {
 export class StretchRecorder implements FlowPacketListener {
   private readonly maxBlocks: number;
   private readonly stretchBlocks: number;
-  private readonly fromSeconds: number;
-  private readonly toSeconds: number;
   private filling = new LogBlock();
   private readonly latest: FullBlock[] = [];
   private busiest: FullBlock[] = [];
@@ -48,21 +44,14 @@ export class StretchRecorder implements FlowPacketListener {
   private lastSeconds = -Infinity;
   private lastBlockEndSeconds = -Infinity;
   private overflowed = false;
-  private skipped = false;
 
-  constructor({ maxBytes = DEFAULT_MAX_BYTES, stretch }: RecorderOptions = {}) {
+  constructor({ maxBytes = DEFAULT_MAX_BYTES }: RecorderOptions = {}) {
     this.maxBlocks = Math.max(3, Math.floor(maxBytes / BLOCK_BYTES));
     this.stretchBlocks = (this.maxBlocks - 1) >> 1;
-    this.fromSeconds = stretch?.fromSeconds ?? -Infinity;
-    this.toSeconds = stretch?.toSeconds ?? Infinity;
   }
 
   onFlowPacket(packet: Packet, flowId: number): void {
     const { timeSeconds } = packet;
-    if (timeSeconds < this.fromSeconds || timeSeconds > this.toSeconds) {
-      this.skipped = true;
-      return;
-    }
     if (this.filling.length === BLOCK_PACKETS) this.startBlock();
     // A slightly unsorted capture must not turn the log's time back.
     if (timeSeconds > this.lastSeconds) this.lastSeconds = timeSeconds;
@@ -70,7 +59,7 @@ export class StretchRecorder implements FlowPacketListener {
   }
 
   get holdsAll(): boolean {
-    return !this.overflowed && !this.skipped;
+    return !this.overflowed;
   }
 
   /** The packets held. */

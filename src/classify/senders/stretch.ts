@@ -14,7 +14,6 @@ const FULL_SHARE = 0.99;
 export interface StretchLimits {
   /** The most packets through the link, with each flow counted as `FLOW_COST_PACKETS` more. */
   maxPackets?: number;
-  stretch?: TimeRange;
 }
 
 /** The part of a log that is replayed, with its packets grouped by flow. */
@@ -50,12 +49,6 @@ function packetsThroughLink(log: PacketLog, rowById: Int32Array): Int32Array {
     if (rowById[log.flowId(index)] >= 0) found[count++] = index;
   }
   return found.subarray(0, count);
-}
-
-function within(log: PacketLog, packets: Int32Array, { fromSeconds, toSeconds }: TimeRange): Int32Array {
-  return packets.filter(
-    (index) => log.timeSeconds(index) >= fromSeconds && log.timeSeconds(index) <= toSeconds,
-  );
 }
 
 /** The run of packets between idle gaps that carries the most bytes. */
@@ -123,7 +116,7 @@ function groupByFlow(log: PacketLog, first: number, end: number, flowIds: number
   return (flowId) => grouped.subarray(starts[flowId], starts[flowId + 1]);
 }
 
-/** Chooses what to replay. It is empty where no packet of the log crosses the link within the limits. */
+/** Chooses what to replay. It is empty where no packet of the log crosses the link. */
 export function chooseStretch(
   observation: Observation,
   recorder: StretchRecorder,
@@ -132,7 +125,7 @@ export function chooseStretch(
   const log = recorder.log();
   const rowById = rowsByFlowId(observation, log);
   const held = packetsThroughLink(log, rowById);
-  const recording = largestRecording(log, limits.stretch ? within(log, held, limits.stretch) : held);
+  const recording = largestRecording(log, held);
   const forward = busiestPart(log, recording, limits.maxPackets ?? Infinity, observation.measurement.link);
 
   const rows: number[] = [];
@@ -144,7 +137,7 @@ export function chooseStretch(
 
   const isEmpty = forward.length === 0;
   const [first, end] = isEmpty ? [0, 0] : [forward[0], forward[forward.length - 1] + 1];
-  const fromSeconds = isEmpty ? (limits.stretch?.fromSeconds ?? 0) : log.timeSeconds(first);
+  const fromSeconds = isEmpty ? 0 : log.timeSeconds(first);
   const toSeconds = Math.max(isEmpty ? 0 : log.timeSeconds(end - 1), fromSeconds + MIN_STRETCH_SECONDS);
   const packetsOf = groupByFlow(log, first, end, rowById.length);
   const isWhole = recorder.holdsAll && forward.length === held.length;

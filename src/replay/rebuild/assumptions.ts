@@ -67,7 +67,8 @@ export function senderWarnings(
 export function stretchWarnings({ isWhole, forward, fromSeconds, toSeconds }: Stretch): Warning[] {
   if (isWhole) return [];
   const message =
-    `The replay covers a part of the capture: ${formatCount(forward.length)} packets in the ` +
-    `${formatDuration(toSeconds - fromSeconds)} from ${formatDuration(fromSeconds)} on.`;
+    `The replay covers the busiest stretch of the capture: ${formatCount(forward.length)} packets in the ` +
+    `${formatDuration(toSeconds - fromSeconds)} from ${formatDuration(fromSeconds)} on. ` +
+    "--replay-packets sets the most that is replayed, and --from and --to pick another stretch.";
   return [{ code: "partial-replay", message }];
 }

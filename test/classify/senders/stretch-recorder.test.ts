@@ -61,12 +61,6 @@ describe("StretchRecorder", () => {
     );
   });
 
-  it("holds only a stretch that is named", () => {
-    const recorder = record([0.5], { stretch: { fromSeconds: 10, toSeconds: 11 } });
-    expect(recorder.holdsAll).toBe(false);
-    expect(idsOf(recorder.log())).toEqual([19, 20, 21]);
-  });
-
   it("keeps time from running back", () => {
     const log = record([-1e-6]).log();
     expect(log.timeSeconds(100)).toBe(log.timeSeconds(0));

@@ -52,13 +52,6 @@ describe("rebuildWorkloads", () => {
     expect(measured.utilization).toBeCloseTo((1042 * 8) / 0.002 / 10e6, 1);
   });
 
-  it("gives empty workloads for a stretch without packets", async () => {
-    const { again } = await rebuild(capture(datagrams(0, 10, 0.01)), link);
-    const { closed, measured } = again({ stretch: { fromSeconds: 5, toSeconds: 6 } });
-    expect(replay(closed, 10_000).packets.arrived).toBe(0);
-    expect(measured.utilization).toBeNull();
-  });
-
   it("says that it assumed an RTT where the capture holds one direction", async () => {
     const rebuilt = await rebuild(capture(segments(2000, 1)), link);
     expect(rebuilt.closed.flows).toMatchObject([

@@ -32,7 +32,8 @@ describe("the open loop at the captured buffer", () => {
 
   it("starts with the queue that a stretch finds", () => {
     const { again, truth } = samples.get("bloated-uplink ingress");
-    const { open, measured, whole } = again({ stretch: { fromSeconds: 15, toSeconds: 25 } });
+    const { open, measured, whole } = again({ maxPackets: 8000 });
+    expect(open.fromSeconds).toBeGreaterThan(3);
     const { outcome } = replay(open, truth.bufferBytes);
     expect(whole).toBe(false);
     expect(relativeError(outcome.meanQueueDelaySeconds, measured.meanQueueDelaySeconds)).toBeLessThan(0.05);
