@@ -16,6 +16,10 @@ export interface Agreement {
   acrossFlows: boolean;
 }
 
+function rankOf(share: number, count: number): number {
+  return Math.floor(share * (count - 1));
+}
+
 /** One half of the RTT of the flows that have several samples of it, in time order. */
 export class DelaySamples {
   readonly count: number;
@@ -58,7 +62,7 @@ export class DelaySamples {
   quantileOf(member: number, values: Float64Array, share: number): number {
     const samples = this.members[member];
     for (let index = 0; index < samples.length; index++) this.scratch[index] = values[samples[index]];
-    return select(this.scratch, samples.length, Math.floor(share * (samples.length - 1)));
+    return select(this.scratch, samples.length, rankOf(share, samples.length));
   }
 
   /** Each sample less the queue's delay at its time. */
@@ -71,9 +75,11 @@ export class DelaySamples {
 
   /** The interquartile range of each flow's values. */
   spreads(values: Float64Array): number[] {
-    return this.members.map(
-      (_, member) => this.quantileOf(member, values, 0.75) - this.quantileOf(member, values, 0.25),
-    );
+    return this.members.map(({ length }, member) => {
+      const upper = this.quantileOf(member, values, 0.75);
+      // The selection has left the lower values at the front.
+      return upper - select(this.scratch, rankOf(0.75, length) + 1, rankOf(0.25, length));
+    });
   }
 
   /** The median over samples of a figure that is given by flow. */

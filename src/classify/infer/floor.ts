@@ -12,7 +12,7 @@ const IDLE_BELOW = 0.75;
 /** Whether the link was ever idle. If not, the lowest delay in the capture is no empty queue. */
 export function queueDrains(scene: Scene, tap: Tap, wire: Wire, curve: DelayCurve): boolean {
   const { load } = scene;
-  const losses = tap === "ingress" ? scene.signalTimes(Signal.LOST_AFTER_TAP) : [];
+  const losses = tap === "ingress" ? scene.signalTimes(Signal.LOST_AFTER_TAP) : new Float64Array(0);
   const frame = frameSeconds(scene, wire);
   const low = Math.max(seriesQuantile(curve.delaySeconds, 0.99) / 5, 4 * frame);
   const seconds = Math.max(WINDOW_FRAMES * frame, 20 * scene.clockStepSeconds, 0.015);

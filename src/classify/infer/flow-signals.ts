@@ -15,17 +15,18 @@ export const NO_SIGNALS = new FlowSignals();
 
 /** Signals less than an RTT apart cause one reduction of the window, so they count once. */
 export function episodes(timesSeconds: number[], rttSeconds: number): number {
-  const sorted = Float64Array.from(timesSeconds).sort();
+  const sorted = timesSeconds.toSorted((a, b) => a - b);
   return sorted.filter((time, index) => index === 0 || time - sorted[index - 1] > rttSeconds).length;
 }
 
 export function signalsByFlow({ scene, queue }: LinkStudy): Map<number, FlowSignals> {
   const log = scene.direction.signals;
-  const local = new Set(queue.local?.map((suspect) => suspect.signal));
+  const isLocal = new Uint8Array(log.length);
   const byFlow = new Map<number, FlowSignals>();
   // With both sides captured, a drop here also shows as a segment seen twice, at the same time.
   const exact = new Set<string>();
-  for (const signal of local) {
+  for (const { signal } of queue.local ?? []) {
+    isLocal[signal] = 1;
     if (log.kind[signal] === Signal.DROPPED_HERE)
       exact.add(`${log.flowId[signal]} ${log.latestSeconds[signal]}`);
   }
@@ -36,9 +37,9 @@ export function signalsByFlow({ scene, queue }: LinkStudy): Map<number, FlowSign
     if (kind === Signal.LOST_AFTER_TAP && exact.size > 0 && exact.has(`${flowId} ${timeSeconds}`)) continue;
     let flow = byFlow.get(flowId);
     if (!flow) byFlow.set(flowId, (flow = new FlowSignals()));
-    (local.has(signal) ? flow.localSeconds : flow.remoteSeconds).push(timeSeconds);
+    (isLocal[signal] ? flow.localSeconds : flow.remoteSeconds).push(timeSeconds);
     if (isMark(kind)) continue;
-    if (local.has(signal)) flow.localDrops++;
+    if (isLocal[signal]) flow.localDrops++;
     else if (isBeforeTap(kind)) flow.upstreamDrops++;
     else flow.downstreamDrops++;
   }

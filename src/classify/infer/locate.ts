@@ -4,7 +4,7 @@ import { isBeforeTap, isMark, Signal } from "../track/signal-log.js";
 import { frameSeconds, type Wire } from "./backlog.js";
 import type { DelayCurve } from "./delay-curve.js";
 import type { Scene } from "./scene.js";
-import { seriesQuantile } from "./search.js";
+import { countUpToNear, seriesQuantile } from "./search.js";
 
 /** A link is saturated where it carries this share of its capacity for as long as its queue takes to drain. */
 const SATURATED = 0.85;
@@ -42,11 +42,10 @@ export function findSuspects(
   const log = direction.signals;
   const isSaturated = (
     { overheadBytes, bytesPerSecond }: Wire,
-    untilSeconds: number,
-    seconds: number,
+    to: number,
+    sinceSeconds: number,
   ): boolean => {
-    const to = load.cellAt(untilSeconds);
-    const from = Math.max(0, Math.min(to - 1, load.cellAt(untilSeconds - seconds)));
+    const from = Math.max(0, Math.min(to - 1, countUpToNear(load.timeSeconds, sinceSeconds, to) - 1));
     const offeredSeconds = load.bytesBetween(from, to, overheadBytes) / bytesPerSecond;
     return offeredSeconds >= SATURATED * (load.timeSeconds[to] - load.timeSeconds[from]);
   };
@@ -58,8 +57,10 @@ export function findSuspects(
       MIN_SATURATED_FRAMES * frameSeconds(scene, wire),
       4 * scene.clockStepSeconds,
     );
+    const to = load.cellAt(timeSeconds);
     // A queue that drops early need not be growing at the time, so only a longer look shows its load.
-    return isSaturated(wire, timeSeconds, seconds) || isSaturated(wire, timeSeconds, LONGER_LOOK * seconds)
+    return isSaturated(wire, to, timeSeconds - seconds) ||
+      isSaturated(wire, to, timeSeconds - LONGER_LOOK * seconds)
       ? level
       : -1;
   };
@@ -149,32 +150,40 @@ export function localSuspects(
 ): Suspect[] {
   const { kind } = scene.direction.signals;
   const full = overflowSeconds - Math.max(0.03 * overflowSeconds, 2 * noiseSeconds);
-  const shareFull = (levels: number[]): number =>
-    levels.filter((level) => level >= Math.max(0, full)).length / levels.length;
+  const isFull = (level: number): boolean => level >= Math.max(0, full);
   const groups = groupByFlow(suspects);
-  const plain = groups.filter((group) => !hasOwnQueue(group[0].flowId)).flat();
-  const usual =
-    plain.length === 0 ? 1 : clamp(shareFull(plain.map((suspect) => suspect.levelSeconds)), 0.5, 0.95);
+  const withOwnQueue = new Set(groups.map((group) => group[0].flowId).filter(hasOwnQueue));
+  const plain = suspects.filter((suspect) => !withOwnQueue.has(suspect.flowId));
+  const shareFull = (some: Suspect[]): number =>
+    some.reduce((count, suspect) => count + Number(isFull(suspect.levelSeconds)), 0) / some.length;
+  const usual = plain.length === 0 ? 1 : clamp(shareFull(plain), 0.5, 0.95);
   const dropRate = plain.filter((suspect) => suspect.levelSeconds >= 0).length / scene.load.packets;
 
-  return groups.flatMap((group) => {
+  const localOf = (group: Suspect[]): Suspect[] => {
     const { flowId } = group[0];
-    const own = shareFull(group.map((suspect) => suspect.levelSeconds));
+    const own = shareFull(group);
     const occasions = new Set(group.map((suspect) => Math.round(suspect.timeSeconds / 0.1))).size;
-    const chance = Math.min(shareFull(group.map((suspect) => suspect.controlSeconds)), usual - 0.05);
+    const chance = Math.min(
+      group.filter((suspect) => isFull(suspect.controlSeconds)).length / group.length,
+      usual - 0.05,
+    );
     const deviations = (usual - own) / Math.sqrt((usual * (1 - usual)) / occasions);
     const localShare = clamp((own - chance) / (usual - chance), 0, 1);
-    const losesElsewhere = hasOwnQueue(flowId) || (deviations > SIGNIFICANT_DEVIATIONS && localShare < 0.5);
+    const losesElsewhere =
+      withOwnQueue.has(flowId) || (deviations > SIGNIFICANT_DEVIATIONS && localShare < 0.5);
     if (!losesElsewhere) {
       return group.filter((suspect) => suspect.levelSeconds >= (isMark(kind[suspect.signal]) ? 0 : full / 3));
     }
     // It still takes its share of this queue's drops: those of its losses that met the longest queue.
     const due = Math.round(dropRate * scene.flows.totalsOf(flowId).packets);
-    const atFull = group.filter((suspect) => suspect.levelSeconds >= Math.max(0, full));
+    const atFull = group.filter((suspect) => isFull(suspect.levelSeconds));
     return atFull
       .sort((a, b) => b.levelSeconds - a.levelSeconds)
       .slice(0, plain.length === 0 ? undefined : due);
-  });
+  };
+  const local: Suspect[] = [];
+  for (const group of groups) for (const suspect of localOf(group)) local.push(suspect);
+  return local;
 }
 
 export function isNearlyFull(levelSeconds: number, limitSeconds: number): boolean {

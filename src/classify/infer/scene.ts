@@ -67,6 +67,7 @@ export class Scene {
   /** The bytes of TCP flows, and of those among them whose ACKs were captured. */
   readonly tcpBytes: number;
   readonly acknowledgedBytes: number;
+  private readonly timesByKind = new Map<number, Float64Array>();
 
   constructor(tracker: Tracker, directionIndex: number) {
     const { flows } = tracker;
@@ -126,8 +127,12 @@ export class Scene {
 
   /** When the signals of that kind happened, in order. */
   signalTimes(kind: number): Float64Array {
+    let times = this.timesByKind.get(kind);
+    if (times) return times;
     const log = this.direction.signals;
     const chosen = this.signals.filter((signal) => log.kind[signal] === kind);
-    return new Float64Array(chosen.map((signal) => log.latestSeconds[signal])).sort();
+    times = new Float64Array(chosen.map((signal) => log.latestSeconds[signal])).sort();
+    this.timesByKind.set(kind, times);
+    return times;
   }
 }

@@ -1,13 +1,21 @@
-/** How many of the sorted values are at most `limit`. */
-export function countUpTo(sorted: ArrayLike<number>, limit: number): number {
-  let low = 0;
-  let high = sorted.length;
+/** How many of the sorted values are at most `limit`, which is known to be from `low` to `high`. */
+export function countUpTo(sorted: Float64Array, limit: number, low = 0, high = sorted.length): number {
   while (low < high) {
     const middle = (low + high) >> 1;
     if (sorted[middle] <= limit) low = middle + 1;
     else high = middle;
   }
   return low;
+}
+
+/** The same where the answer is likely to be near `guess`: the steps double from there. */
+export function countUpToNear(sorted: Float64Array, limit: number, guess: number): number {
+  let low = guess;
+  let high = guess;
+  for (let step = 1; low > 0 && sorted[low - 1] > limit; step *= 2) low = Math.max(0, low - step);
+  for (let step = 1; high < sorted.length && sorted[high] <= limit; step *= 2)
+    high = Math.min(sorted.length, high + step);
+  return countUpTo(sorted, limit, low, high);
 }
 
 /** The value of that rank among the first `count`, which it reorders (Hoare's selection). */
@@ -40,7 +48,7 @@ export function seriesQuantile(values: ArrayLike<number>, share: number): number
 
 /** The most values that lie within a share `width` of each other, in order. */
 export function densestCluster(values: ArrayLike<number>, width: number): Float64Array {
-  const sorted = Float64Array.from(values).sort();
+  const sorted = new Float64Array(values).sort();
   let best = sorted.subarray(0, 0);
   for (let low = 0, high = 0; high < sorted.length; high++) {
     while (low < high && sorted[low] * (1 + width) < sorted[high]) low++;
