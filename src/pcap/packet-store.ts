@@ -97,6 +97,10 @@ export class PacketStore {
     if (packet.ipVersion === 6) this.putIpv6(this.rareAt(slot), packet);
   }
 
+  getAll(firstSlot: number, packets: Packet[]): void {
+    for (let index = 0; index < packets.length; index++) this.get(firstSlot + index, packets[index]);
+  }
+
   get(slot: number, packet: Packet): void {
     const { words } = this;
     const at = slot * COMMON_WORDS;

@@ -80,6 +80,11 @@ export class Packet {
   readonly sackEdges = new Int32Array(8);
 }
 
+/** The most packets that a sink is given at once. Together they fit the processor's first cache. */
+export const GROUP_PACKETS = 32;
+
 export interface PacketSink {
   onPacket(packet: Packet): void;
+  /** Stands for `onPacket` on each, where the reader has several at hand and the sink gains by looking ahead. */
+  onPackets?(packets: Packet[]): void;
 }

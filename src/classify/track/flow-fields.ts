@@ -17,104 +17,104 @@ export const Trait = {
   MARKED_SINCE_ECHO: 512,
 } as const;
 
+/** Given a used object, a subclass's constructor sets that one's fields afresh, which spares the garbage collector. */
+class Reusable {
+  constructor(used?: Reusable) {
+    return used ?? this;
+  }
+}
+
 /**
  * What is kept of one direction of a connection, with the value that each field starts from. Those that most packets
  * touch come first, to share cache lines. Positions count the flow's bytes and never wrap.
  */
-export const FLOW_FIELDS = {
-  id: 0,
-  directionIndex: 0,
-  traits: 0,
-  packets: 0,
-  wireBytes: 0,
-  endSeconds: 0,
+export class FlowFields extends Reusable {
+  id = 0;
+  traits = 0;
+  packets = 0;
+  wireBytes = 0;
+  endSeconds = 0;
   /** The packets of new payload, and the largest payload. */
-  segments: 0,
-  segmentBytes: 0,
+  segments = 0;
+  segmentBytes = 0;
   /** A digest of the last ACK and window that this direction carried. */
-  lastAckDigest: NaN,
+  lastAckDigest = -1;
 
   /** The byte after the highest one sent, as a position and as a sequence number. */
-  sent: -1,
-  nextSequence: 0,
-  acknowledged: 0,
-  /** See scoreboard.ts. */
-  boardFirst: 0,
-  boardNext: 0,
-  boardRing: 0,
-  boardMask: -1,
-  boardStart: 0,
+  sent = -1;
+  nextSequence = 0;
+  acknowledged = 0;
   /** The receiver's last window before scaling, and its ACKs. */
-  window: -1,
-  acks: 0,
+  window = -1;
+  acks = 0;
   /** ACKs that wait for the echo of their timestamp; see timestamps.ts. */
-  probeCount: 0,
+  probeCount = 0;
 
-  payloadBytes: 0,
-  lastPayloadBytes: 0,
-  lastDataSeconds: 0,
+  payloadBytes = 0;
+  lastPayloadBytes = 0;
+  lastDataSeconds = 0;
   /** The most that was in flight past the tap. */
-  maxFlightBytes: 0,
-  lastTimestamp: 0,
-  lastEcho: 0,
-  awaitedEcho: 0,
-  echoedAcknowledged: -1,
+  maxFlightBytes = 0;
+  lastTimestamp = 0;
+  lastEcho = 0;
+  awaitedEcho = 0;
+  echoedAcknowledged = -1;
   /** The silence before the last segment, if it was long enough for a timeout; otherwise 0. */
-  lastSilenceSeconds: 0,
+  lastSilenceSeconds = 0;
 
-  maxWindow: 0,
-  windowSum: 0,
-  lastAckTimestamp: 0,
-  nextProbeSeconds: 0,
-  duplicateAckSeconds: NaN,
+  maxWindow = 0;
+  windowSum = 0;
+  lastAckTimestamp = 0;
+  nextProbeSeconds = 0;
+  duplicateAckSeconds = NaN;
   /** When the segment last acknowledged passed the tap. */
-  ackedSentSeconds: 0,
+  ackedSentSeconds = 0;
   /** The highest position that a SACK block has reached. */
-  sacked: 0,
+  sacked = 0;
   /** Each half of the RTT: the latest sample, the least, and when the least one's packet passed the tap. */
-  recentReceiverHalfSeconds: 0,
-  receiverHalfSeconds: Infinity,
-  receiverHalfAtSeconds: 0,
-  recentSenderHalfSeconds: Infinity,
-  senderHalfSeconds: Infinity,
-  senderHalfAtSeconds: 0,
+  recentReceiverHalfSeconds = 0;
+  receiverHalfSeconds = Infinity;
+  receiverHalfAtSeconds = 0;
+  recentSenderHalfSeconds = Infinity;
+  senderHalfSeconds = Infinity;
+  senderHalfAtSeconds = 0;
   /** The handshake as one direction shows it, where the other was not captured. */
-  wholeRttSeconds: Infinity,
-  wholeRttAtSeconds: 0,
+  wholeRttSeconds = Infinity;
+  wholeRttAtSeconds = 0;
 
   /** Samples of what the sender had in flight: all, and those that filled the receiver's window. */
-  flights: 0,
-  flightsAtWindow: 0,
-  flightSumBytes: 0,
-  flightSquares: 0,
+  flights = 0;
+  flightsAtWindow = 0;
+  flightSumBytes = 0;
+  flightSquares = 0;
   /** From this direction's SYN; -1 where not offered, and -2 where not captured. */
-  offeredScale: -2,
-  offeredSegmentBytes: -1,
-  initialSequence: 0,
-  firstTimestamp: 0,
-  linkWay: 0,
-  startSeconds: 0,
-  firstDataSeconds: 0,
+  offeredScale = -2;
+  offeredSegmentBytes = -1;
+  initialSequence = 0;
+  firstTimestamp = 0;
+  linkWay = 0;
+  startSeconds = 0;
+  firstDataSeconds = 0;
   /** The frame of the largest payload. */
-  frameBytes: 0,
+  frameBytes = 0;
   /** Time spent after a segment that was not full, and in other long silences with nothing in flight. */
-  pausedSeconds: 0,
-  silentSeconds: 0,
+  pausedSeconds = 0;
+  silentSeconds = 0;
   /** The bursts of a short flow: how many, the sum of their squares, and the one under way. */
-  bursts: 0,
-  burstSquares: 0,
-  burstPackets: 0,
-  spuriousRetransmissions: 0,
+  bursts = 0;
+  burstSquares = 0;
+  burstPackets = 0;
+  spuriousRetransmissions = 0;
   /** The end of the highest hole repaired, and when that was. */
-  highestRepaired: 0,
-  lastRepairSeconds: 0,
+  highestRepaired = 0;
+  lastRepairSeconds = 0;
   /** What had been sent at the last retransmission: a recovery lasts until that is acknowledged. */
-  recoveryEnd: 0,
-};
+  recoveryEnd = 0;
+}
 
 /** The fields that a flow keeps in the archive. */
 export type FlowTotals = Pick<
-  typeof FLOW_FIELDS,
+  FlowFields,
   | "traits"
   | "packets"
   | "wireBytes"

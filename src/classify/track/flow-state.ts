@@ -1,59 +1,45 @@
 import type { Packet } from "../../pcap/packet.js";
 import type { Direction } from "./direction.js";
-import { FLOW_FIELDS, LONG_FLOW_SEGMENTS } from "./flow-fields.js";
-import { numberRecord } from "./number-record.js";
-import { Rings, Scoreboard } from "./scoreboard.js";
+import { FlowFields, LONG_FLOW_SEGMENTS } from "./flow-fields.js";
+import { type Rings, Scoreboard } from "./scoreboard.js";
 
 /** RFC 7323 §2.3. */
 const MAX_WINDOW_SCALE = 14;
 /** A sender that batches its segments leaves this share of a large window unused. */
 const WINDOW_SLACK = 0.08;
 
-export const BLANK_FLOW = Float64Array.from(Object.values(FLOW_FIELDS));
-export const FLOW_LENGTH = BLANK_FLOW.length;
+/** The fields that start as small integers and do not stay so. */
+const WIDE_FIELDS =
+  /Seconds$|^(windowSum|flightSumBytes|flightSquares|maxFlightBytes|echoedAcknowledged|highestRepaired)$/;
 
-/** What all flow records share, and the lists that do not fit in one. */
-export class FlowStore {
-  readonly rings = new Rings();
-  readonly probes: number[][] = [];
-  readonly resends: number[][] = [];
-
-  constructor(readonly directions: Direction[]) {}
-}
-
-/** A view of one direction of a connection. `reverse` views the other, whose record lies beside it. */
-export class FlowState extends numberRecord(FLOW_FIELDS) {
+/** One direction of a connection. */
+export class FlowState extends FlowFields {
   readonly reverse: FlowState;
   readonly board: Scoreboard;
+  readonly probes: number[] = [];
+  /** Pairs of position and signal index for the latest retransmissions, which may yet prove needless. */
+  readonly resends: number[] = [];
 
   constructor(
-    values: Float64Array,
-    private readonly store: FlowStore,
+    public direction: Direction,
+    rings: Rings,
     reverse?: FlowState,
   ) {
-    super(values);
-    this.board = new Scoreboard(this, store.rings);
-    this.reverse = reverse ?? new FlowState(values, store, this);
+    super();
+    this.board = new Scoreboard(rings);
+    this.reverse = reverse ?? new FlowState(direction, rings, this);
   }
 
-  /** Records `2n` and `2n + 1` are the two directions of one connection. */
-  moveTo(record: number): this {
-    this.at = record * FLOW_LENGTH;
-    this.reverse.at = (record ^ 1) * FLOW_LENGTH;
+  /** V8 compiles all code anew when a field first holds a fraction. Doing this to one flow settles it for all. */
+  widen(): this {
+    for (const name of Object.keys(this)) if (WIDE_FIELDS.test(name)) Reflect.set(this, name, NaN);
     return this;
   }
 
-  get direction(): Direction {
-    return this.store.directions[this.directionIndex | 0];
-  }
-
-  get probes(): number[] {
-    return this.store.probes[this.at / FLOW_LENGTH];
-  }
-
-  /** Pairs of position and signal index for the latest retransmissions, which may yet prove needless. */
-  get resends(): number[] {
-    return this.store.resends[this.at / FLOW_LENGTH];
+  clear(): void {
+    new FlowFields(this);
+    this.board.restartAt(0);
+    if (this.resends.length > 0) this.resends.length = 0;
   }
 
   /** The least RTT so far; Infinity while there is none. */
@@ -80,7 +66,7 @@ export class FlowState extends numberRecord(FLOW_FIELDS) {
 
   /** Sequence numbers wrap (RFC 9293 §3.4), so each is read as the nearest position to the highest one sent. */
   positionOf(sequence: number): number {
-    return this.sent + ((sequence - (this.nextSequence | 0)) | 0);
+    return this.sent + ((sequence - this.nextSequence) | 0);
   }
 
   addSenderHalf(timeSeconds: number, delaySeconds: number): void {

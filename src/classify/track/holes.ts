@@ -86,7 +86,7 @@ export function acknowledgeHole(flow: FlowState, segment: number): void {
 export function logFreshHoles(flow: FlowState, endSeconds: number): void {
   const { board } = flow;
   const sinceSeconds = endSeconds - Math.min(2 * flow.recentRttSeconds, JOINING_SECONDS);
-  for (let segment = flow.boardNext - 1; segment >= flow.boardFirst; segment--) {
+  for (let segment = board.next - 1; segment >= board.first; segment--) {
     if (board.isHole(segment) && board.timeOf(segment) > sinceSeconds) logHole(flow, segment);
   }
 }

@@ -14,13 +14,13 @@ export function trackOldData(flow: FlowState, packet: Packet, length: number): v
   const { board } = flow;
   const start = flow.positionOf(packet.sequence);
   const end = start + length;
-  if (end <= flow.acknowledged && start >= 0 && start < flow.boardStart) {
+  if (end <= flow.acknowledged && start >= 0 && start < board.start) {
     if (flow.window !== 0) flow.spuriousRetransmissions++;
     return;
   }
   for (
     let segment = board.firstFrom(start);
-    segment < flow.boardNext && board.startOf(segment) < end;
+    segment < board.next && board.startOf(segment) < end;
     segment++
   ) {
     const isHole = board.isHole(segment);
@@ -74,7 +74,7 @@ function timeFirstRepair(flow: FlowState, packet: Packet, segment: number): void
     if (ageSeconds < REORDERING_SECONDS) return;
     direction.repairs.add(board.isHole(segment) ? timeSeconds : board.timeOf(segment), ageSeconds, flow.id);
     flow.recentSenderHalfSeconds = Math.min(ageSeconds, REPAIR_RTT_GROWTH * flow.recentSenderHalfSeconds);
-  } else if (!packet.hasTimestamp && flow.duplicateAckSeconds < timeSeconds && segment === flow.boardFirst) {
+  } else if (!packet.hasTimestamp && flow.duplicateAckSeconds < timeSeconds && segment === board.first) {
     flow.traits |= Trait.TIMED_BY_LOSSES;
     flow.recentSenderHalfSeconds = timeSeconds - flow.duplicateAckSeconds;
     direction.senderHalves.add(timeSeconds, flow.recentSenderHalfSeconds, flow.id);

@@ -1,6 +1,5 @@
 import type { Packet } from "../../pcap/packet.js";
-import type { FLOW_FIELDS } from "./flow-fields.js";
-import { withRoom } from "./number-record.js";
+import { withRoom } from "./room.js";
 
 /** A segment's mark. Any other mark makes it a hole, and is the time at which the packet before it passed the tap. */
 export const SEEN_ONCE = -Infinity;
@@ -31,29 +30,29 @@ export class Rings {
   }
 
   free(ring: number, slots: number): void {
-    if (slots > 0) this.freeBySize[Math.clz32(slots)].push(ring | 0);
+    if (slots > 0) this.freeBySize[Math.clz32(slots)].push(ring);
   }
 }
 
-type BoardFields = Pick<typeof FLOW_FIELDS, `board${"First" | "Next" | "Ring" | "Mask" | "Start"}`>;
-
-/** A flow's unacknowledged segments in sequence order, without gaps: those numbered `boardFirst` up to `boardNext`. */
+/** A flow's unacknowledged segments in sequence order, without gaps: those numbered `first` up to `next`. */
 export class Scoreboard {
-  constructor(
-    private readonly flow: BoardFields,
-    private readonly rings: Rings,
-  ) {}
+  first = 0;
+  next = 0;
+  /** The position at which the first segment starts. */
+  start = 0;
+  private ring = 0;
+  private mask = -1;
+
+  constructor(private readonly rings: Rings) {}
 
   /** Where the segment's fields are; valid until the next `push`. */
   private slotOf(segment: number): number {
-    const { flow } = this;
-    return ((flow.boardRing | 0) + (segment & flow.boardMask) * FIELDS) | 0;
+    return (this.ring + (segment & this.mask) * FIELDS) | 0;
   }
 
   push(end: number, mark: number, packet: Packet): void {
-    const { flow } = this;
-    if (flow.boardNext - flow.boardFirst > flow.boardMask) this.makeRoom(packet);
-    const at = this.slotOf(flow.boardNext++);
+    if (this.next - this.first > this.mask) this.makeRoom(packet);
+    const at = this.slotOf(this.next++);
     const { values } = this.rings;
     values[at + END] = end;
     values[at + TIME] = packet.timeSeconds;
@@ -62,15 +61,14 @@ export class Scoreboard {
 
   /** Empties the board and frees its memory. The next segment starts at `position`. */
   restartAt(position: number): void {
-    const { flow } = this;
-    this.rings.free(flow.boardRing, flow.boardMask + 1);
-    flow.boardFirst = flow.boardNext = 0;
-    flow.boardStart = position;
-    flow.boardMask = -1;
+    this.rings.free(this.ring, this.mask + 1);
+    this.first = this.next = 0;
+    this.start = position;
+    this.mask = -1;
   }
 
   startOf(segment: number): number {
-    return segment === this.flow.boardFirst ? this.flow.boardStart : this.endOf(segment - 1);
+    return segment === this.first ? this.start : this.endOf(segment - 1);
   }
 
   endOf(segment: number): number {
@@ -98,26 +96,25 @@ export class Scoreboard {
 
   /** Takes off the segments that end by `position` and were seen once. Returns when the last of them passed, or NaN. */
   dropSeenOnce(position: number): number {
-    const { flow } = this;
     const { values } = this.rings;
     let sentSeconds = NaN;
-    for (; flow.boardFirst < flow.boardNext; flow.boardFirst++) {
-      const at = this.slotOf(flow.boardFirst);
+    for (; this.first < this.next; this.first++) {
+      const at = this.slotOf(this.first);
       if (values[at + END] > position || values[at + MARK] !== SEEN_ONCE) break;
-      flow.boardStart = values[at + END];
+      this.start = values[at + END];
       sentSeconds = values[at + TIME];
     }
     return sentSeconds;
   }
 
   dropFirst(): void {
-    this.flow.boardStart = this.endOf(this.flow.boardFirst++);
+    this.start = this.endOf(this.first++);
   }
 
-  /** The first segment that starts at `position` or later; `boardNext` if there is none. */
+  /** The first segment that starts at `position` or later; `next` if there is none. */
   firstFrom(position: number): number {
-    let low = this.flow.boardFirst;
-    let high = this.flow.boardNext;
+    let low = this.first;
+    let high = this.next;
     while (low < high) {
       const middle = low + ((high - low) >> 1);
       if (this.startOf(middle) < position) low = middle + 1;
@@ -127,21 +124,21 @@ export class Scoreboard {
   }
 
   private makeRoom({ timeSeconds }: Packet): void {
-    const { flow, rings } = this;
-    const slots = flow.boardMask + 1;
-    if (slots === MAX_SLOTS || (slots > 0 && timeSeconds - this.timeOf(flow.boardFirst) > MAX_AGE_SECONDS)) {
+    const { rings } = this;
+    const slots = this.mask + 1;
+    if (slots === MAX_SLOTS || (slots > 0 && timeSeconds - this.timeOf(this.first) > MAX_AGE_SECONDS)) {
       this.dropFirst();
       return;
     }
     const larger = Math.max(FIRST_SLOTS, 2 * slots);
-    const old = flow.boardRing;
+    const old = this.ring;
     const ring = rings.take(larger);
     // With the old ring laid twice end to end, every segment is in its place under the wider mask.
     for (let half = 0; half < 2 && slots > 0; half++) {
       rings.values.copyWithin(ring + half * slots * FIELDS, old, old + slots * FIELDS);
     }
     rings.free(old, slots);
-    flow.boardRing = ring;
-    flow.boardMask = larger - 1;
+    this.ring = ring;
+    this.mask = larger - 1;
   }
 }

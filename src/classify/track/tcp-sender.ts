@@ -7,6 +7,8 @@ import { SEEN_ONCE } from "./scoreboard.js";
 import { Signal } from "./signal-log.js";
 import { readEcho, readSenderClock } from "./timestamps.js";
 
+const { CONGESTION_EXPERIENCED } = Ecn;
+
 /** The least retransmission timeout in common use, and the longest delay of an ACK that is likely with it. */
 const MIN_TIMEOUT_SECONDS = 0.2;
 const ACK_DELAY_SECONDS = 0.05;
@@ -37,7 +39,7 @@ function trackSegment(flow: FlowState, packet: Packet, length: number): void {
   flow.lastDataSeconds = packet.timeSeconds;
   if (packet.hasTimestamp && ((packet.timestampValue - flow.lastTimestamp) | 0) > 0)
     flow.lastTimestamp = packet.timestampValue;
-  if (packet.trafficClass & Ecn.CONGESTION_EXPERIENCED) trackEcn(flow, packet);
+  if (packet.trafficClass & CONGESTION_EXPERIENCED) trackEcn(flow, packet);
 }
 
 function startSequence(flow: FlowState, packet: Packet): void {
@@ -53,7 +55,7 @@ function trackNewData(flow: FlowState, packet: Packet, length: number): void {
   if (packet.payloadBytes > 0) flow.addPayload(packet);
   const end = (flow.sent += length);
   flow.board.push(end, SEEN_ONCE, packet);
-  const sequence = flow.nextSequence | 0;
+  const sequence = flow.nextSequence;
   flow.nextSequence = (sequence + length) | 0;
   if (sequence < 0 && sequence + length >= 0) flow.direction.oddities.sequenceWraps++;
   if (end - flow.acknowledged > flow.maxFlightBytes && flow.acks > 0)
@@ -114,7 +116,7 @@ function trackSyn(flow: FlowState, packet: Packet): number {
   if (flow.traits & Trait.OPENED) {
     // A repeated SYN is as often an absent host as a loss.
     oddities.repeatedSyns++;
-    if (flow.boardNext > flow.boardFirst) flow.board.markResent(flow.boardFirst, packet);
+    if (flow.board.next > flow.board.first) flow.board.markResent(flow.board.first, packet);
     return 0;
   }
   flow.traits |= Trait.OPENED;
@@ -127,7 +129,7 @@ function trackSyn(flow: FlowState, packet: Packet): number {
 
 function trackEcn(flow: FlowState, packet: Packet): void {
   flow.traits |= Trait.USES_ECN;
-  if ((packet.trafficClass & Ecn.CONGESTION_EXPERIENCED) !== Ecn.CONGESTION_EXPERIENCED) return;
+  if ((packet.trafficClass & CONGESTION_EXPERIENCED) !== CONGESTION_EXPERIENCED) return;
   flow.traits |= Trait.MARKED_SINCE_ECHO;
   flow.direction.signals.add(Signal.MARKED_BEFORE_TAP, flow.id, packet.timeSeconds, packet.timeSeconds);
 }

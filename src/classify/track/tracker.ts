@@ -1,4 +1,4 @@
-import { type Packet, type PacketSink, TcpFlag } from "../../pcap/packet.js";
+import { GROUP_PACKETS, type Packet, type PacketSink, TcpFlag } from "../../pcap/packet.js";
 import type { FlowPacketListener } from "../observation.js";
 import { trackDatagram } from "./datagrams.js";
 import type { Direction } from "./direction.js";
@@ -10,6 +10,9 @@ import { SMALL_PAYLOAD_BYTES, splitGiant, wireSegmentBytes } from "./offload.js"
 import { carriesNews, trackReceiver } from "./tcp-receiver.js";
 import { trackSender } from "./tcp-sender.js";
 
+const { SYN } = TcpFlag;
+const { TCP } = Trait;
+
 /** The one pass over the packets. It records both directions, since only the end tells which is congested. */
 export class Tracker implements PacketSink {
   readonly flows: FlowTable;
@@ -17,6 +20,7 @@ export class Tracker implements PacketSink {
   leastStepSeconds = Infinity;
   tiedPackets = 0;
   private lastSeconds = -Infinity;
+  private readonly ids = new Int32Array(GROUP_PACKETS);
 
   constructor(
     private readonly listener?: FlowPacketListener,
@@ -26,6 +30,21 @@ export class Tracker implements PacketSink {
   }
 
   onPacket(packet: Packet): void {
+    this.take(packet, this.flows.index.find(packet));
+  }
+
+  onPackets(packets: Packet[]): void {
+    const { ids } = this;
+    const { index } = this.flows;
+    const connections = index.count;
+    index.findAll(packets, ids);
+    for (let at = 0; at < packets.length; at++) {
+      // A new connection may be that of a later packet in the group.
+      this.take(packets[at], index.count === connections ? ids[at] : index.find(packets[at]));
+    }
+  }
+
+  private take(packet: Packet, foundId: number): void {
     const stepSeconds = packet.timeSeconds - this.lastSeconds;
     this.lastSeconds = packet.timeSeconds;
     if (stepSeconds <= 0) this.tiedPackets++;
@@ -35,7 +54,7 @@ export class Tracker implements PacketSink {
       this.addLoad(this.directionOfFrame(packet), packet, -1);
       return;
     }
-    const flow = this.flows.flowOf(packet);
+    const flow = this.flows.flowOf(packet, foundId);
     const { payloadBytes } = packet;
     if (payloadBytes > flow.segmentBytes && payloadBytes > SMALL_PAYLOAD_BYTES && packet.isTcp) {
       this.trackLargeSegment(flow, packet);
@@ -57,7 +76,7 @@ export class Tracker implements PacketSink {
 
   private trackLargeSegment(flow: FlowState, packet: Packet): void {
     const segmentBytes = wireSegmentBytes(flow, packet);
-    if (segmentBytes >= packet.payloadBytes || packet.tcpFlags & TcpFlag.SYN) {
+    if (segmentBytes >= packet.payloadBytes || packet.tcpFlags & SYN) {
       this.track(flow, packet);
       return;
     }
@@ -68,17 +87,17 @@ export class Tracker implements PacketSink {
   private track(flow: FlowState, packet: Packet): void {
     if (flow.packets++ === 0) flow.startSeconds = packet.timeSeconds;
     flow.wireBytes += packet.wireBytes;
-    this.addLoad(flow.direction, packet, flow.id | 0);
+    this.addLoad(flow.direction, packet, flow.id);
     if (packet.isTcp) {
-      flow.traits |= Trait.TCP;
+      flow.traits |= TCP;
       if (packet.optionsCut && !packet.hasTimestamp) flow.direction.oddities.optionsCut++;
       trackSender(flow, packet);
       if (carriesNews(flow, packet)) trackReceiver(flow.reverse, packet);
-    } else if (!(flow.traits & Trait.TCP)) {
+    } else if (!(flow.traits & TCP)) {
       trackDatagram(flow, packet);
     }
     flow.endSeconds = packet.timeSeconds;
-    this.listener?.onFlowPacket(packet, flow.id | 0);
+    this.listener?.onFlowPacket(packet, flow.id);
   }
 
   private addLoad(direction: Direction, packet: Packet, flowId: number): void {
