@@ -1,6 +1,11 @@
 /** The values are those of pcapng's `epb_flags`. */
 export const Direction = { UNKNOWN: 0, IN: 1, OUT: 2 } as const;
 
+/** `POINT` holds the interface's id above two bits for the direction. */
+export const RecordWord = { START: 0, CAPTURED_BYTES: 1, WIRE_BYTES: 2, POINT: 3, RECORD_WORDS: 4 } as const;
+
+const { CAPTURED_BYTES, POINT, RECORD_WORDS, START, WIRE_BYTES } = RecordWord;
+
 export const BATCH_BYTES = 1 << 20;
 const SMALLEST_RECORD_BYTES = 16;
 
@@ -17,22 +22,15 @@ export class RecordBatch {
 
   /** Whole nanoseconds since `Clock.baseSeconds`, which a double holds exactly for 104 days. */
   readonly times: Float64Array;
-  readonly starts: Int32Array;
-  readonly capturedBytes: Int32Array;
-  readonly wireBytes: Int32Array;
-  readonly interfaceIds: Uint16Array;
-  readonly directions: Uint8Array;
+  /** A row of `RecordWord`s for each record. One array costs fewer checks than a column for each. */
+  readonly words: Int32Array;
 
   constructor(sizeBytes: number) {
     this.bytes = Buffer.allocUnsafeSlow(sizeBytes);
     this.view = new DataView(this.bytes.buffer);
     const records = Math.ceil(sizeBytes / SMALLEST_RECORD_BYTES);
     this.times = new Float64Array(records);
-    this.starts = new Int32Array(records);
-    this.capturedBytes = new Int32Array(records);
-    this.wireBytes = new Int32Array(records);
-    this.interfaceIds = new Uint16Array(records);
-    this.directions = new Uint8Array(records);
+    this.words = new Int32Array(records * RECORD_WORDS);
   }
 
   add(
@@ -45,11 +43,12 @@ export class RecordBatch {
   ): void {
     const index = this.count++;
     this.times[index] = time;
-    this.starts[index] = start;
-    this.capturedBytes[index] = capturedBytes;
-    this.wireBytes[index] = Math.max(wireBytes, capturedBytes);
-    this.interfaceIds[index] = interfaceId;
-    this.directions[index] = direction;
+    const { words } = this;
+    const at = index * RECORD_WORDS;
+    words[at + START] = start;
+    words[at + CAPTURED_BYTES] = capturedBytes;
+    words[at + WIRE_BYTES] = Math.max(wireBytes, capturedBytes);
+    words[at + POINT] = (interfaceId << 2) | direction;
   }
 
   delayFrom(start: number, nanoseconds: number): void {
@@ -58,20 +57,15 @@ export class RecordBatch {
 
   /** Records with equal times keep their order. */
   sortByTime(): void {
-    const { times, count } = this;
+    const { times, words, count } = this;
     const order = Array.from({ length: count }, (_, index) => index).sort((a, b) => times[a] - times[b]);
-    const before = new Float64Array(count);
-    for (const column of [
-      times,
-      this.starts,
-      this.capturedBytes,
-      this.wireBytes,
-      this.interfaceIds,
-      this.directions,
-    ]) {
-      before.set(column.subarray(0, count));
-      for (let index = 0; index < count; index++) column[index] = before[order[index]];
-    }
+    const oldTimes = times.slice(0, count);
+    const oldWords = words.slice(0, count * RECORD_WORDS);
+    order.forEach((from, to) => {
+      times[to] = oldTimes[from];
+      for (let word = 0; word < RECORD_WORDS; word++)
+        words[to * RECORD_WORDS + word] = oldWords[from * RECORD_WORDS + word];
+    });
   }
 }
 

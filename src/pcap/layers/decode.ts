@@ -9,6 +9,8 @@ import { mpls } from "./mpls.js";
 import { ppp, pppoe } from "./serial.js";
 import { nsh } from "./tunnels.js";
 
+const { IPV4, NOTHING } = Next;
+const { UNKNOWN } = Direction;
 const CUT_SHORT = "cut short before the IP header";
 const TOO_DEEP = `nested deeper than ${MAX_LAYERS} headers`;
 
@@ -61,9 +63,9 @@ function nameOf(next: number): string {
 }
 
 function decodeLayers(frame: Frame, first: number): void {
-  for (let next = first, depth = 1; next !== Next.NOTHING && !frame.isCut; depth++) {
+  for (let next = first, depth = 1; next !== NOTHING && !frame.isCut; depth++) {
     if (depth === MAX_LAYERS) next = frame.other(TOO_DEEP);
-    else if (next === Next.IPV4) next = ipv4(frame);
+    else if (next === IPV4) next = ipv4(frame);
     else next = LAYERS.get(next)?.(frame) ?? frame.other(nameOf(next));
   }
 }
@@ -75,8 +77,7 @@ function decodeLayers(frame: Frame, first: number): void {
 export function decodeFrame(frame: Frame, link: Layer): void {
   // The usual link layer is called by name, which lets the compiler inline it.
   const next = link === ethernet ? ethernet(frame) : link(frame);
-  if (frame.direction !== Direction.UNKNOWN)
-    frame.noteWay(frame.direction === Direction.OUT ? WAY_OUT : ~WAY_OUT);
+  if (frame.direction !== UNKNOWN) frame.noteWay(frame.direction === Direction.OUT ? WAY_OUT : ~WAY_OUT);
   decodeLayers(frame, next);
   const { packet } = frame;
   packet.wireBytes = Math.max(0, frame.wireEnd - frame.wireStart);

@@ -7,6 +7,7 @@ import { clearTcpOptions, tcp } from "./tcp.js";
 import { ipTunnel, udpTunnel } from "./tunnels.js";
 import { udp } from "./udp.js";
 
+const { TCP, UDP } = IpProtocol;
 const V4 = {
   VERSION: 0,
   TRAFFIC_CLASS: 1,
@@ -143,8 +144,8 @@ function skipExtensions(frame: Frame): void {
 
 function transport(frame: Frame): number {
   const { protocol } = frame.packet;
-  if (protocol === IpProtocol.TCP) return tcp(frame);
-  if (protocol === IpProtocol.UDP) return udp(frame) ? udpTunnel(frame) : Next.NOTHING;
+  if (protocol === TCP) return tcp(frame);
+  if (protocol === UDP) return udp(frame) ? udpTunnel(frame) : Next.NOTHING;
   // ICMP has its checksum and its sequence number here, and ESP its sequence number.
   if (frame.at + 8 <= frame.end) frame.contentWord = mix(frame.u32(0), frame.u32(4));
   return ipTunnel(frame);

@@ -2,6 +2,7 @@
 import type { Packet } from "../packet.js";
 import { Next, type Frame } from "./frame.js";
 
+const { NOTHING } = Next;
 const Field = {
   SOURCE_PORT: 0,
   DESTINATION_PORT: 2,
@@ -61,10 +62,10 @@ function readOptions(view: DataView, start: number, end: number, packet: Packet)
 /** Needs the header up to its flags. With less, the packet keeps its ports and is not taken for TCP. */
 export function tcp(frame: Frame): number {
   const { view, at, end, packet } = frame;
-  if (!frame.has(PORTS_BYTES)) return Next.NOTHING;
+  if (!frame.has(PORTS_BYTES)) return NOTHING;
   packet.sourcePort = view.getUint16(at + Field.SOURCE_PORT);
   packet.destinationPort = view.getUint16(at + Field.DESTINATION_PORT);
-  if (!frame.has(Field.WINDOW)) return Next.NOTHING;
+  if (!frame.has(Field.WINDOW)) return NOTHING;
   const headerBytes = (view.getUint8(at + Field.DATA_OFFSET) >> 4) * 4;
   if (headerBytes < Field.OPTIONS || headerBytes > frame.ipPayloadBytes) return frame.other("malformed TCP");
   packet.isTcp = true;
@@ -84,5 +85,5 @@ export function tcp(frame: Frame): number {
     optionsAt += USUAL_TIMESTAMP_BYTES;
   }
   if (optionsAt < optionsEnd) readOptions(view, optionsAt, optionsEnd, packet);
-  return Next.NOTHING;
+  return NOTHING;
 }

@@ -49,6 +49,7 @@ export async function orderFiles(
   }
   if (files.length === 0)
     throw new InputError(`None of the ${skipped.length} files is a capture: ${skipped[0]}`);
+  if (files.length === 1) return { files, skipped }; // A collator takes 10 ms to make.
   const byName = new Intl.Collator("en", { numeric: true }).compare;
   const isTied = (a: WaitingFile, b: WaitingFile): boolean => a.startTime === b.startTime;
   files.sort((a, b) => (isTied(a, b) ? byName(a.source.name, b.source.name) : a.startTime - b.startTime));
