@@ -1,4 +1,4 @@
-import { GROUP_PACKETS, type Packet } from "../../pcap/packet.js";
+import type { Packet } from "../../pcap/packet.js";
 import { withRoom } from "./room.js";
 
 // A key is the first packet's source and destination, then its ports, then its IP version and protocol.
@@ -22,7 +22,7 @@ function kindOf(packet: Packet): number {
   return packet.protocol | (packet.ipVersion << 8) | (packet.sourcePort < 0 ? 0 : HAS_PORTS);
 }
 
-function joinPorts(first: number, second: number): number {
+export function joinPorts(first: number, second: number): number {
   return (first << 16) | (second & 0xffff);
 }
 
@@ -53,26 +53,11 @@ export class ConnectionIndex {
   /** Open addressing, in pairs of a hash and its connection's number plus one. */
   private slots = new Int32Array(4096 * 2);
   private lastSlot = 0;
-  private readonly hashes = new Int32Array(GROUP_PACKETS);
 
   /** The packet's flow, or -1. */
   find(packet: Packet): number {
-    return this.search(packet, hashOf(packet));
-  }
-
-  /** The same for a group. Memory serves the loads of a short loop side by side, so their waits do not add up. */
-  findAll(packets: Packet[], ids: Int32Array): void {
-    const { slots, keys, hashes } = this;
-    const { length } = packets;
-    const mask = slots.length - 2;
-    for (let at = 0; at < length; at++) hashes[at] = hashOf(packets[at]);
-    for (let at = 0; at < length; at++) ids[at] = slots[((hashes[at] << 1) & mask) + 1];
-    for (let at = 0; at < length; at++) ids[at] = keys[Math.max(0, ids[at] - 1) * KEY_WORDS + KIND];
-    for (let at = 0; at < length; at++) ids[at] = this.search(packets[at], hashes[at]);
-  }
-
-  private search(packet: Packet, hash: number): number {
     const { slots } = this;
+    const hash = hashOf(packet);
     const mask = slots.length - 2;
     for (let slot = (hash << 1) & mask; ; slot = (slot + 2) & mask) {
       const connection = slots[slot + 1] - 1;

@@ -7,6 +7,7 @@ import { Direction } from "./direction.js";
 import { FlowArchive } from "./flow-archive.js";
 import { type FlowTotals, LONG_FLOW_SEGMENTS, Trait } from "./flow-fields.js";
 import { FlowState } from "./flow-state.js";
+import { RecentFlows } from "./recent-flows.js";
 import { withRoom } from "./room.js";
 import { Rings } from "./scoreboard.js";
 
@@ -40,6 +41,7 @@ function isLong(flow: FlowState): boolean {
 export class FlowTable {
   readonly directions = [new Direction(), new Direction()];
   readonly index = new ConnectionIndex();
+  readonly recent = new RecentFlows(this.index);
   readonly compass = new Compass();
   tcpConnections = 0;
 
@@ -106,6 +108,7 @@ export class FlowTable {
       );
     }
     const connection = this.index.add(packet) >> 1;
+    this.recent.forget(packet);
     if (packet.isTcp) this.tcpConnections++;
     this.firstDirection = withRoom(this.firstDirection, connection + 1);
     this.firstDirection[connection] = this.compass.place(packet);

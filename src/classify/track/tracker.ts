@@ -35,9 +35,9 @@ export class Tracker implements PacketSink {
 
   onPackets(packets: Packet[]): void {
     const { ids } = this;
-    const { index } = this.flows;
+    const { index, recent } = this.flows;
     const connections = index.count;
-    index.findAll(packets, ids);
+    recent.findAll(packets, ids);
     for (let at = 0; at < packets.length; at++) {
       // A new connection may be that of a later packet in the group.
       this.take(packets[at], index.count === connections ? ids[at] : index.find(packets[at]));
