@@ -30,20 +30,21 @@ export class FileBytes {
   /** Fills `target` from `start` on, and returns how far it got: to its end, unless the file ended. */
   async fill(target: Uint8Array, start: number): Promise<number> {
     let at = start;
-    while (at < target.length && (await this.hasMore())) {
+    while (at < target.length && (await this.hasMore(target.subarray(at)))) {
       const part = this.unread.subarray(0, target.length - at);
-      target.set(part, at);
+      if (part.buffer !== target.buffer) target.set(part, at);
       this.unread = this.unread.subarray(part.length);
       at += part.length;
     }
     return at;
   }
 
-  async hasMore(): Promise<boolean> {
+  /** The next bytes may be read into `room`. */
+  async hasMore(room?: Uint8Array): Promise<boolean> {
     try {
       while (this.unread.length === 0 && !this.hasEnded) {
         this.chunks ??= await this.decompressed();
-        const { done, value } = await this.chunks.next();
+        const { done, value } = await this.chunks.next(room);
         if (done) this.hasEnded = true;
         else this.unread = value;
       }
@@ -68,9 +69,9 @@ export class FileBytes {
     await this.checksum?.close();
   }
 
-  private async nextStored(): Promise<Uint8Array | null> {
+  private async nextStored(room?: Uint8Array): Promise<Uint8Array | null> {
     try {
-      const { done, value } = await this.stored.next();
+      const { done, value } = await this.stored.next(room);
       if (done) return null;
       this.storedBytes += value.length;
       await this.checksum?.update(value);
@@ -82,7 +83,7 @@ export class FileBytes {
 
   /** Leaves the source open when a decompressor lets go of it. */
   private async *storedChunks(): Chunks {
-    for (let chunk; (chunk = await this.nextStored()) !== null;) yield chunk;
+    for (let chunk, room; (chunk = await this.nextStored(room)) !== null;) room = yield chunk;
   }
 
   private async decompressed(): Promise<Chunks> {

@@ -1,11 +1,15 @@
+import { readSync } from "node:fs";
 import { open, readdir, stat, type FileHandle } from "node:fs/promises";
 import { join } from "node:path";
 import { getSystemErrorMap } from "node:util";
 import { InputError, UsageError } from "../../units/errors.js";
 import type { CaptureSource } from "../capture.js";
 
-/** A file's bytes in pieces. A piece holds only until the next one is asked for. */
-export type Chunks = AsyncGenerator<Uint8Array, void, undefined>;
+/**
+ * A file's bytes in pieces. A piece holds only until the next one is asked for. `next` may offer the room where the
+ * piece is wanted, and the piece may then be the start of that room.
+ */
+export type Chunks = AsyncGenerator<Uint8Array, void, Uint8Array | undefined>;
 
 export interface Source {
   name: string;
@@ -17,6 +21,8 @@ export interface Source {
 }
 
 const CHUNK_BYTES = 1 << 20;
+/** Small, since what is read with no room on offer has to be copied. */
+const OWN_CHUNK_BYTES = 1 << 16;
 
 function unreadable(name: string, error: unknown): InputError {
   const { code, errno, message } = error as NodeJS.ErrnoException;
@@ -24,19 +30,20 @@ function unreadable(name: string, error: unknown): InputError {
   return new InputError(`${name} cannot be read: ${getSystemErrorMap().get(errno ?? 0)?.[1] ?? message}`);
 }
 
-/** Reads the next piece while the last one is used. A file that still grows is read as far as it went at first. */
-async function* readAhead(file: FileHandle, sizeBytes: number): Chunks {
-  const buffers = [0, 1].map(() => Buffer.allocUnsafeSlow(Math.min(CHUNK_BYTES, sizeBytes)));
-  const readAt = (position: number, turn: number): Promise<{ bytesRead: number; buffer: Buffer }> => {
-    const reading = file.read(buffers[turn % 2], 0, Math.min(CHUNK_BYTES, sizeBytes - position), position);
-    reading.catch(() => {}); // A failure is met when the piece is awaited, if it ever is.
-    return reading;
-  };
-  for (let position = 0, turn = 0, reading = readAt(0, 0); ;) {
-    const { bytesRead, buffer } = await reading;
+/**
+ * Reads straight into the room that is offered, and waits for it: the system reads ahead by itself. A file that still
+ * grows is read as far as it went at first.
+ */
+function* readInPlace(
+  file: FileHandle,
+  sizeBytes: number,
+): Generator<Uint8Array, void, Uint8Array | undefined> {
+  const own = Buffer.allocUnsafeSlow(Math.min(OWN_CHUNK_BYTES, sizeBytes));
+  for (let position = 0, room: Uint8Array = own; position < sizeBytes;) {
+    const bytesRead = readSync(file.fd, room, 0, Math.min(room.length, sizeBytes - position), position);
     if (bytesRead === 0) return;
-    reading = readAt((position += bytesRead), ++turn);
-    yield buffer.subarray(0, bytesRead);
+    position += bytesRead;
+    room = (yield room.subarray(0, bytesRead)) ?? own;
   }
 }
 
@@ -53,7 +60,7 @@ async function* readPath(path: string, sizeBytes: number | null): Chunks {
   let file: FileHandle | undefined;
   try {
     file = await open(path);
-    yield* sizeBytes === null ? readAsItComes(file) : readAhead(file, sizeBytes);
+    yield* sizeBytes === null ? readAsItComes(file) : readInPlace(file, sizeBytes);
   } catch (error) {
     throw unreadable(path, error);
   } finally {
@@ -65,14 +72,14 @@ async function* readStandardInput(): Chunks {
   if (process.stdin.isTTY)
     throw new InputError("Standard input is a terminal: pipe a capture into it, or name a file");
   try {
-    yield* process.stdin;
+    yield* readChunks(process.stdin);
   } catch (error) {
     throw unreadable("standard input", error);
   }
 }
 
 async function* readChunks(chunks: Iterable<Uint8Array> | AsyncIterable<Uint8Array>): Chunks {
-  yield* chunks;
+  for await (const chunk of chunks) yield chunk;
 }
 
 /** `seen` holds the files found so far, so that one which is named twice is read once. */
