@@ -62,8 +62,8 @@ function nameOf(next: number): string {
   return ETHER_TYPE_NAMES.get(next) ?? `EtherType 0x${next.toString(16).padStart(4, "0")}`;
 }
 
-function decodeLayers(frame: Frame, first: number): void {
-  for (let next = first, depth = 1; next !== NOTHING && !frame.isCut; depth++) {
+function decodeLayers(frame: Frame, first: number, firstDepth: number): void {
+  for (let next = first, depth = firstDepth; next !== NOTHING && !frame.isCut; depth++) {
     if (depth === MAX_LAYERS) next = frame.other(TOO_DEEP);
     else if (next === IPV4) next = ipv4(frame);
     else next = LAYERS.get(next)?.(frame) ?? frame.other(nameOf(next));
@@ -75,10 +75,11 @@ function decodeLayers(frame: Frame, first: number): void {
  * else is itself that packet.
  */
 export function decodeFrame(frame: Frame, link: Layer): void {
-  // The usual link layer is called by name, which lets the compiler inline it.
-  const next = link === ethernet ? ethernet(frame) : link(frame);
+  // The usual layers are called by name, which lets the compiler inline them.
+  let next = link === ethernet ? ethernet(frame) : link(frame);
   if (frame.direction !== UNKNOWN) frame.noteWay(frame.direction === Direction.OUT ? WAY_OUT : ~WAY_OUT);
-  decodeLayers(frame, next);
+  if (next !== IPV4 || frame.isCut) decodeLayers(frame, next, 1);
+  else if ((next = ipv4(frame)) !== NOTHING) decodeLayers(frame, next, 2);
   const { packet } = frame;
   packet.wireBytes = Math.max(0, frame.wireEnd - frame.wireStart);
   if (packet.ipVersion === 0 && frame.isCut) frame.otherKind = CUT_SHORT;

@@ -12,19 +12,23 @@ function typeOrLlc(type: number): number {
   return type < FIRST_ETHER_TYPE ? Next.LLC : type;
 }
 
+function isIsl({ view, at }: Frame): boolean {
+  return view.getInt32(at) === Isl.DESTINATION && view.getUint8(at + 4) === 0;
+}
+
 function isl(frame: Frame): number {
   frame.noteVlan(frame.u16(Isl.VLAN) >> 1);
   return frame.skip(Isl.BYTES, Next.ETHERNET);
 }
 
 export function ethernet(frame: Frame): number {
-  if (!frame.has(ETHERNET_HEADER_BYTES)) return Next.NOTHING;
   const { view, at } = frame;
+  const payloadAt = at + ETHERNET_HEADER_BYTES;
+  if (payloadAt > frame.end) return frame.cut();
   const type = view.getUint16(at + Field.TYPE);
-  if (type < FIRST_ETHER_TYPE && view.getInt32(at) === Isl.DESTINATION && view.getUint8(at + 4) === 0)
-    return isl(frame);
+  if (type < FIRST_ETHER_TYPE && isIsl(frame)) return isl(frame);
   frame.noteWay(wayBetween(hashMac(view, at + Field.SOURCE), hashMac(view, at + Field.DESTINATION)));
-  frame.at = at + ETHERNET_HEADER_BYTES;
+  frame.at = payloadAt;
   return typeOrLlc(type);
 }
 

@@ -115,6 +115,12 @@ export class Frame {
     return false;
   }
 
+  /** Ends the decoding at a header that was not captured whole. The usual layers test for that without a call. */
+  cut(): number {
+    this.isCut = true;
+    return Next.NOTHING;
+  }
+
   /** Fields at an offset from the cursor, in network order. One that was not captured reads as 0. */
   u8(offset: number): number {
     return this.has(offset + 1) ? this.view.getUint8(this.at + offset) : 0;

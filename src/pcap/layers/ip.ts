@@ -43,8 +43,8 @@ const Extension = {
 const JUMBO_OPTION = 0xc204;
 
 export function ipv4(frame: Frame): number {
-  if (!frame.has(V4.BYTES)) return Next.NOTHING;
   const { view, at, packet } = frame;
+  if (at + V4.BYTES > frame.end) return frame.cut();
   const versionAndLength = view.getUint8(at + V4.VERSION);
   if (versionAndLength >> 4 === 6) return Next.IPV6;
   const headerBytes = (versionAndLength & 0x0f) * 4;
@@ -66,6 +66,7 @@ export function ipv4(frame: Frame): number {
   if (fragmentField & (V4_MORE_FRAGMENTS | V4_OFFSET_MASK)) {
     return fragment(frame, packet.ipId, (fragmentField & V4_OFFSET_MASK) * 8);
   }
+  if (packet.protocol === TCP) return tcp(frame);
   if (packet.protocol === Extension.AUTHENTICATION) skipExtensions(frame);
   return transport(frame);
 }

@@ -62,10 +62,10 @@ function readOptions(view: DataView, start: number, end: number, packet: Packet)
 /** Needs the header up to its flags. With less, the packet keeps its ports and is not taken for TCP. */
 export function tcp(frame: Frame): number {
   const { view, at, end, packet } = frame;
-  if (!frame.has(PORTS_BYTES)) return NOTHING;
+  if (at + PORTS_BYTES > end) return frame.cut();
   packet.sourcePort = view.getUint16(at + Field.SOURCE_PORT);
   packet.destinationPort = view.getUint16(at + Field.DESTINATION_PORT);
-  if (!frame.has(Field.WINDOW)) return NOTHING;
+  if (at + Field.WINDOW > end) return frame.cut();
   const headerBytes = (view.getUint8(at + Field.DATA_OFFSET) >> 4) * 4;
   if (headerBytes < Field.OPTIONS || headerBytes > frame.ipPayloadBytes) return frame.other("malformed TCP");
   packet.isTcp = true;

@@ -1,7 +1,7 @@
 // How packets get from the reading thread to the sink's: in blocks, round a ring in shared memory.
 import type { CaptureSource, ReadOptions, ReadResult } from "../capture.js";
 
-export const BLOCK_PACKETS = 1 << 13;
+export const BLOCK_PACKETS = 1 << 14;
 export const RING_BLOCKS = 8;
 
 export interface Job {
