@@ -190,7 +190,7 @@ describe.skipIf(!CHROMIUM_PATH)("in a browser", () => {
   test.for([
     ["one packet", 1, {}, "too little traffic"],
     ["an unknown capacity", 40, {}, "capacity is needed"],
-    ["an idle link", 40, { capacityBitsPerSecond: 1e9 }, "no bottleneck"],
+    ["an idle link", 120, { capacityBitsPerSecond: 1e9 }, "no bottleneck"],
   ])("%s gives a sound page", async ([, packets, options, headline]) => {
     const page = await open(await idleResult(packets, options));
     expect(await page.locator("h1").innerText()).toContain(headline);

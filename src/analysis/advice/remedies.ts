@@ -44,17 +44,20 @@ async function moreDelay({ choice, curve, replayer }: Situation): Promise<Remedy
 
 /**
  * Flows that start together overshoot by a share of their window, whatever the capacity. So capacity is judged on
- * traffic that has settled.
+ * traffic that has settled, unless only their start misses the target.
  */
 async function moreCapacity({ choice, replayer }: Situation): Promise<Remedy | undefined> {
   if (!choice.missedTargets.includes("loss")) return undefined;
   const { maxLossRate } = replayer.targets;
+  const settled = await replayer.settled(0).closedLoop(delayLimitBytes(replayer));
+  const settles = settled.outcome.lossRate > maxLossRate;
+  const judged = settles ? replayer.settled(0) : replayer.withOneSeed();
   const replayAt = async (factor: number) => {
     const capacityBitsPerSecond = Number((factor * replayer.link.capacityBitsPerSecond).toPrecision(3));
-    const faster = replayer.varied({ capacityBitsPerSecond }).settled(0);
+    const faster = judged.varied({ capacityBitsPerSecond });
     return { factor, faster, point: await faster.closedLoop(delayLimitBytes(faster)) };
   };
-  const today = await replayAt(1);
+  const today = { factor: 1, faster: judged, point: await judged.closedLoop(delayLimitBytes(judged)) };
   let tried = today;
   for (let tries = 0; tries < MOST_CAPACITY_TRIES && tried.point.outcome.lossRate > maxLossRate; tries++) {
     // Loss falls as the square of a flow's window (Dhamdhere, Jiang and Dovrolis), which guides the next try.
@@ -65,8 +68,8 @@ async function moreCapacity({ choice, replayer }: Situation): Promise<Remedy | u
   const isEnough = point.outcome.lossRate <= maxLossRate;
   if (factor === 1 || !(isEnough || halvesLoss(point, today.point))) return undefined;
   const advice =
-    `Add capacity: at ${formatRate(faster.link.capacityBitsPerSecond)}, ${factor} times today's, loss settles at ` +
-    `${formatShare(point.outcome.lossRate)}${isEnough ? "" : ", still over the target,"} with a buffer of ` +
+    `Add capacity: at ${formatRate(faster.link.capacityBitsPerSecond)}, ${factor} times today's, ` +
+    `loss ${settles ? "settles at" : "falls to"} ${formatShare(point.outcome.lossRate)}${isEnough ? "" : ", still over the target,"} with a buffer of ` +
     `${describeSize(point.bufferBytes, faster)}.`;
   return remedy("capacity", advice, faster, point);
 }
