@@ -65,6 +65,13 @@ export class DelaySamples {
     return select(this.scratch, samples.length, rankOf(share, samples.length));
   }
 
+  meanOf(member: number): number {
+    const samples = this.members[member];
+    let totalSeconds = 0;
+    for (const sample of samples) totalSeconds += this.delaySeconds[sample];
+    return totalSeconds / samples.length;
+  }
+
   /** Each sample less the queue's delay at its time. */
   less(queueSeconds: Float64Array): Float64Array {
     const rest = new Float64Array(this.count);

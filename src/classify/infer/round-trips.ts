@@ -61,8 +61,7 @@ class Half {
 
   mean(flowId: number): number | null {
     const member = this.samples.memberOfFlow.get(flowId);
-    if (member === undefined) return null;
-    return mean(this.samples.members[member].map((sample) => this.samples.delaySeconds[sample]));
+    return member === undefined ? null : this.samples.meanOf(member);
   }
 
   meanQueue(flowId: number): number {
