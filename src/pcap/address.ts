@@ -1,5 +1,9 @@
-import ipaddr from "ipaddr.js";
+import { createRequire } from "node:module";
+import type Ipaddr from "ipaddr.js";
 import { UsageError } from "../units/errors.js";
+
+// An import would have Node scan the library for its exports, which delays the start of each thread.
+const ipaddr = createRequire(import.meta.url)("ipaddr.js") as typeof Ipaddr;
 
 /** The usual text of an address that is held as four words; see `Packet.source0`. IPv6 follows RFC 5952. */
 export function formatAddress(ipVersion: number, w0: number, w1: number, w2: number, w3: number): string {

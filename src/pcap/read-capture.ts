@@ -3,7 +3,6 @@ import { sum } from "../units/statistics.js";
 import type { CaptureSource, ReadOptions, ReadResult } from "./capture.js";
 import { resolveSources } from "./input/sources.js";
 import type { PacketSink } from "./packet.js";
-import { readFiles } from "./read-files.js";
 import { Selector } from "./selection.js";
 import { readInThread } from "./thread/read-in-thread.js";
 
@@ -23,7 +22,7 @@ export async function readCapture(
   const files = await resolveSources(sources);
   // A stream belongs to this thread, and makes the sum NaN.
   const isLarge = sum(files.map(({ sizeBytes }) => sizeBytes ?? NaN)) >= THREAD_WORTHY_BYTES;
-  return isLarge && availableParallelism() > 1
-    ? readInThread(sources, sink, options)
-    : readFiles(files, sink, options);
+  if (isLarge && availableParallelism() > 1) return readInThread(sources, sink, options);
+  // Only the thread that decodes loads the decoders.
+  return (await import("./read-files.js")).readFiles(files, sink, options);
 }
