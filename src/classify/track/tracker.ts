@@ -21,6 +21,7 @@ export class Tracker implements PacketSink {
   tiedPackets = 0;
   private lastSeconds = -Infinity;
   private readonly ids = new Int32Array(GROUP_PACKETS);
+  private lastGroupOpened = 0;
 
   constructor(
     private readonly listener?: FlowPacketListener,
@@ -37,11 +38,12 @@ export class Tracker implements PacketSink {
     const { ids } = this;
     const { index, recent } = this.flows;
     const connections = index.count;
-    recent.findAll(packets, ids);
-    for (let at = 0; at < packets.length; at++) {
-      // A new connection may be that of a later packet in the group.
-      this.take(packets[at], index.count === connections ? ids[at] : index.find(packets[at]));
-    }
+    // A new connection may be that of a later packet in the group, so in a run of them looking ahead is wasted.
+    const looksAhead = this.lastGroupOpened <= 1;
+    if (looksAhead) recent.findAll(packets, ids);
+    for (let at = 0; at < packets.length; at++)
+      this.take(packets[at], looksAhead && index.count === connections ? ids[at] : index.find(packets[at]));
+    this.lastGroupOpened = index.count - connections;
   }
 
   private take(packet: Packet, foundId: number): void {
