@@ -66,7 +66,7 @@ export class FlowTable {
   flowOf(packet: Packet, id: number): FlowState {
     if (id < 0) return this.open(packet);
     const flow = this.states[id] ?? this.revive(id, packet);
-    const isSyn = packet.isTcp && (packet.tcpFlags & SYN) !== 0;
+    const isSyn = (packet.tcpFlags & SYN) !== 0 && packet.isTcp;
     return isSyn || flow.packets === 0 || packet.timeSeconds - flow.endSeconds > ABANDONED_SECONDS
       ? this.greet(packet, flow, isSyn)
       : flow;

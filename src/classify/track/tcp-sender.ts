@@ -24,8 +24,8 @@ export function trackSender(flow: FlowState, packet: Packet): void {
 /** `length` counts sequence numbers, so a SYN and a FIN too. */
 function trackSegment(flow: FlowState, packet: Packet, length: number): void {
   if (flow.sent < 0) startSequence(flow, packet);
-  if (packet.hasTimestamp && packet.timestampEcho !== flow.lastEcho) readEcho(flow, packet);
-  if (packet.hasTimestamp && flow.acks === 0) readSenderClock(flow, packet);
+  if (packet.timestampEcho !== flow.lastEcho && packet.hasTimestamp) readEcho(flow, packet);
+  if (flow.acks === 0 && packet.hasTimestamp) readSenderClock(flow, packet);
 
   let newLength = length;
   if (packet.sequence !== flow.nextSequence) {
@@ -37,7 +37,7 @@ function trackSegment(flow: FlowState, packet: Packet, length: number): void {
   if (newLength > 0) trackNewData(flow, packet, newLength);
 
   flow.lastDataSeconds = packet.timeSeconds;
-  if (packet.hasTimestamp && ((packet.timestampValue - flow.lastTimestamp) | 0) > 0)
+  if (((packet.timestampValue - flow.lastTimestamp) | 0) > 0 && packet.hasTimestamp)
     flow.lastTimestamp = packet.timestampValue;
   if (packet.trafficClass & CONGESTION_EXPERIENCED) trackEcn(flow, packet);
 }

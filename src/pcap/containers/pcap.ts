@@ -59,7 +59,9 @@ class PcapParser implements RecordParser {
   ) {}
 
   parse(batch: RecordBatch, start: number, end: number): number {
-    const { littleEndian, tickNanoseconds, recordHeaderBytes, mayHaveSwappedLengths } = this.layout;
+    // A comparison tells V8 that this is a boolean, which spares a longer test at each field.
+    const littleEndian = this.layout.littleEndian === true;
+    const { tickNanoseconds, recordHeaderBytes, mayHaveSwappedLengths } = this.layout;
     const { magic, headerBytes, linkField } = this.layout;
     const { view } = batch;
     let at = start;
