@@ -1,6 +1,5 @@
 const HOUR_SECONDS = 3600;
 const DAY_SECONDS = 24 * HOUR_SECONDS;
-const GROUPED = new Intl.NumberFormat("en-US", { maximumFractionDigits: 0 });
 
 function threeDigits(value: number): number {
   return Number(value.toPrecision(3));
@@ -35,7 +34,8 @@ export function formatShare(fraction: number): string {
 }
 
 export function formatCount(count: number): string {
-  return GROUPED.format(count);
+  // Intl.NumberFormat would add 25 ms to the start of every thread.
+  return String(Math.round(count)).replace(/\B(?=(\d{3})+$)/g, ",");
 }
 
 /** `1 flow`, `2,000 flows`. */
