@@ -72,6 +72,7 @@ function effect(answer: Answer, recommendation: Recommendation): string[] {
     const figures = `${formatShare(after.utilization)} utilization, ${formatShare(after.lossRate)} loss`;
     return [`Expect ${figures} and a mean delay of ${formatDuration(after.meanQueueDelaySeconds)}.`];
   }
+  if (recommendation.bufferBytes === answer.current?.bufferBytes && !runsAnotherPolicy(answer)) return [];
   if (keepsSize(answer, recommendation)) {
     return [`A change to ${formatBytes(recommendation.bufferBytes)} is too small to be worth making.`];
   }
