@@ -1,14 +1,8 @@
-import { getSystemErrorMap } from "node:util";
 import { printable } from "../report/text.js";
 import { InputError, UsageError } from "../units/errors.js";
+import { causeOf } from "../units/system-error.js";
 
 export const ExitCode = { DONE: 0, UNUSABLE_INPUT: 1, WRONG_USAGE: 2, MISSED_TARGET: 3 } as const;
-
-/** The cause alone, such as "no space left on device", without Node's code and call. */
-export function causeOf(error: unknown): string {
-  const { errno, message } = error as NodeJS.ErrnoException;
-  return getSystemErrorMap().get(errno ?? 0)?.[1] ?? message ?? String(error);
-}
 
 export function describeFailure(error: unknown): string {
   if (error instanceof InputError || error instanceof UsageError) return error.message;

@@ -1,5 +1,6 @@
 import type { RunResult } from "../../replay/outcome.js";
 import type { PolicySettings } from "../../replay/policies/policy.js";
+import { ECN_BITS } from "../../replay/queue.js";
 import { repeatWorkload, scaleFlows } from "../../replay/rebuild/variations.js";
 import { runWorkload } from "../../replay/run.js";
 import type { Workload } from "../../replay/workload.js";
@@ -42,7 +43,9 @@ function vary(base: Workload, variation: Variation, seed: number): Workload {
   }
   if (variation.ecn) {
     const flows = workload.flows.map((flow) =>
-      flow.kind === "tcp" ? { ...flow, trafficClass: ((flow.trafficClass ?? 0) & ~3) | Ecn.CAPABLE_0 } : flow,
+      flow.kind === "tcp"
+        ? { ...flow, trafficClass: ((flow.trafficClass ?? 0) & ~ECN_BITS) | Ecn.CAPABLE_0 }
+        : flow,
     );
     workload = { ...workload, flows };
   }

@@ -10,7 +10,7 @@ import {
 } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { InputError, UsageError } from "../../units/errors.js";
-import { causeOf } from "../exit.js";
+import { causeOf } from "../../units/system-error.js";
 
 /** As a file's name: standard input or standard output. */
 export const STANDARD_STREAM = "-";

@@ -1,6 +1,6 @@
 import { createReadStream } from "node:fs";
 import { InputError } from "../../units/errors.js";
-import { causeOf } from "../exit.js";
+import { causeOf } from "../../units/system-error.js";
 import { STANDARD_STREAM, statOf } from "./destinations.js";
 
 /** A file's bytes, or those of standard input. */

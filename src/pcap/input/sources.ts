@@ -1,8 +1,8 @@
 import { readSync } from "node:fs";
 import { open, readdir, stat, type FileHandle } from "node:fs/promises";
 import { join } from "node:path";
-import { getSystemErrorMap } from "node:util";
 import { InputError, UsageError } from "../../units/errors.js";
+import { causeOf } from "../../units/system-error.js";
 import type { CaptureSource } from "../capture.js";
 
 /**
@@ -25,9 +25,9 @@ const CHUNK_BYTES = 1 << 20;
 const OWN_CHUNK_BYTES = 1 << 16;
 
 function unreadable(name: string, error: unknown): InputError {
-  const { code, errno, message } = error as NodeJS.ErrnoException;
+  const { code } = error as NodeJS.ErrnoException;
   if (code === "ENOENT") return new InputError(`${name} does not exist: no such file or folder`);
-  return new InputError(`${name} cannot be read: ${getSystemErrorMap().get(errno ?? 0)?.[1] ?? message}`);
+  return new InputError(`${name} cannot be read: ${causeOf(error)}`);
 }
 
 /**

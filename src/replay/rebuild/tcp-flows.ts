@@ -12,13 +12,12 @@ import { isCongestionLimited, type Sender } from "../../classify/senders/sender.
 import type { TimeRange } from "../../classify/senders/stretch-recorder.js";
 import { Ecn } from "../../pcap/packet.js";
 import { median } from "../../units/statistics.js";
+import { ECN_BITS } from "../queue.js";
 import type { ReplayLink, TcpFlow } from "../workload.js";
-
 import { scheduleOf, warmUpSecondsOf } from "./schedule.js";
 
 /** How many flows' worth of evidence the bulk flows' mix is for the others. */
 const LENT_MIX_FLOWS = 3;
-const ECN_BITS = 3;
 
 export interface SenderRow {
   row: number;
