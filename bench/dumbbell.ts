@@ -1,5 +1,5 @@
 // The dumbbell of dumbbell.tcl in bufferfit's closed loop. Prints the packets that crossed the bottleneck.
-import { runWorkload } from "../dist/replay/run.js";
+import { runWorkload } from "../src/replay/run.js";
 import { simulationOf } from "./inputs.js";
 
 const [flows, megabits, bufferPackets, seconds] = process.argv.slice(2);

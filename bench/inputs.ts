@@ -1,13 +1,13 @@
 import { statfs, writeFile } from "node:fs/promises";
 import { dirname } from "node:path";
-import { IpProtocol, Packet, TcpFlag } from "../dist/pcap/packet.js";
-import { PcapWriter } from "../dist/pcap/writing/pcap-writer.js";
-import type { PolicySettings } from "../dist/replay/policies/policy.js";
-import { parseScenario } from "../dist/replay/scenario/parse-scenario.js";
-import { scenarioWorkload } from "../dist/replay/scenario/scenario-workload.js";
-import { simulatedCapture } from "../dist/replay/tap/simulated-capture.js";
-import type { Workload } from "../dist/replay/workload.js";
-import { formatBytes } from "../dist/units/format.js";
+import { IpProtocol, Packet, TcpFlag } from "../src/pcap/packet.js";
+import { PcapWriter } from "../src/pcap/writing/pcap-writer.js";
+import type { PolicySettings } from "../src/replay/policies/policy.js";
+import { parseScenario } from "../src/replay/scenario/parse-scenario.js";
+import { scenarioWorkload } from "../src/replay/scenario/scenario-workload.js";
+import { simulatedCapture } from "../src/replay/tap/simulated-capture.js";
+import type { Workload } from "../src/replay/workload.js";
+import { formatBytes } from "../src/units/format.js";
 
 /** The busy link gives about ten million packets and a gigabyte in this time. */
 export const BUSY_LINK_SECONDS = 75;
@@ -55,7 +55,7 @@ traffic:
   );
 }
 
-const { ACK, FIN, SYN } = TcpFlag;
+const [ACK, FIN, SYN] = [TcpFlag.ACK, TcpFlag.FIN, TcpFlag.SYN];
 const REQUEST_BYTES = 1000;
 /** One connection, a step every half RTT. */
 const STEPS = [

@@ -1,8 +1,8 @@
 import { rm, stat } from "node:fs/promises";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
-import { readCapture } from "../dist/pcap/read-capture.js";
-import { formatBytes, formatCount } from "../dist/units/format.js";
+import { readCapture } from "../src/pcap/read-capture.js";
+import { formatBytes, formatCount } from "../src/units/format.js";
 import { BUSY_LINK_SECONDS, writeBusyLink, writeShortFlows } from "./inputs.js";
 import { isInstalled, type Stopwatch, type Timing } from "./processes.js";
 

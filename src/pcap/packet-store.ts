@@ -1,155 +1,186 @@
 import type { Packet } from "./packet.js";
 
 /** What every packet has fills one cache line. A UDP packet keeps its two words where TCP has its numbers. */
-const COMMON_WORDS = 16;
-const Common = {
-  KIND: 2,
-  WIRE_BYTES: 3,
-  WAY: 4,
-  INTERFACE_AND_ID: 5,
-  SOURCE: 6,
-  DESTINATION: 7,
-  SOURCE_PORT: 8,
-  DESTINATION_PORT: 9,
-  PAYLOAD_BYTES: 10,
-  SEQUENCE: 11,
-  ACKNOWLEDGMENT: 12,
-  WINDOW_AND_FLAGS: 13,
-  TIMESTAMP: 14,
-  ECHO: 15,
-} as const;
+const ROW_WORDS = 16;
+export const enum Row {
+  KIND = 2,
+  SOURCE = 3,
+  DESTINATION = 4,
+  PORTS = 5,
+  WIRE_BYTES = 6,
+  WAY = 7,
+  INTERFACE_AND_ID = 8,
+  PAYLOAD_BYTES = 9,
+  SEQUENCE = 10,
+  ACKNOWLEDGMENT = 11,
+  FLAGS_AND_WINDOW = 12,
+  TIMESTAMP = 13,
+  ECHO = 14,
+  /** See `Tagger`. */
+  TAG = 15,
+}
+export const TAG_BITS = 15;
+export const NO_TAG = ~(1 << TAG_BITS);
 /** The rest is touched only for a packet that has it. */
 const RARE_WORDS = 20;
-const Rare = {
-  SOURCE: 2,
-  DESTINATION: 5,
-  MAX_SEGMENT: 8,
-  WINDOW_SCALE: 9,
-  SACK_COUNT: 10,
-  SACK_EDGES: 11,
-} as const;
-/** Above the IP version, the traffic class and the protocol in the `KIND` word. */
-const Flag = {
-  IS_TCP: 1 << 20,
-  OPTIONS_CUT: 1 << 21,
-  HAS_TIMESTAMP: 1 << 22,
-  HAS_RARE_OPTIONS: 1 << 23,
-  HAS_DEPARTURE: 1 << 24,
-} as const;
+const enum Rare {
+  SOURCE = 2,
+  DESTINATION = 5,
+  MAX_SEGMENT = 8,
+  WINDOW_SCALE = 9,
+  SACK_COUNT = 10,
+  SACK_EDGES = 11,
+}
+/** The `KIND` word holds the protocol, then the traffic class, the IP version and these flags. */
+export const enum Kind {
+  CLASS_SHIFT = 8,
+  VERSION_SHIFT = 16,
+  IS_TCP = 1 << 20,
+  HAS_PORTS = 1 << 21,
+  OPTIONS_CUT = 1 << 22,
+  HAS_TIMESTAMP = 1 << 23,
+  HAS_RARE_OPTIONS = 1 << 24,
+  HAS_DEPARTURE = 1 << 25,
+  /** The protocol, the version, and whether there are ports. */
+  OF_FLOW = 0x0f00ff | HAS_PORTS,
+}
+
+/** The mask tells V8 that no index into the row can overflow, which spares a test at each. */
+export function rowAt(slot: number): number {
+  return (slot & 0xffffff) * ROW_WORDS;
+}
+
+export function joinPorts(source: number, destination: number): number {
+  return (source << 16) | (destination & 0xffff);
+}
 
 /** Packets as rows of words, which are compact and which threads can share. Each row starts with a time. */
 export class PacketStore {
-  private readonly words: Int32Array;
-  private readonly times: Float64Array;
+  readonly words: Int32Array;
+  readonly times: Float64Array;
   private readonly rareStart: number;
 
   static bytesFor(packets: number): number {
-    return packets * (COMMON_WORDS + RARE_WORDS) * Int32Array.BYTES_PER_ELEMENT;
+    return packets * (ROW_WORDS + RARE_WORDS) * Int32Array.BYTES_PER_ELEMENT;
   }
 
   constructor(buffer: ArrayBufferLike) {
     this.words = new Int32Array(buffer);
     this.times = new Float64Array(buffer);
-    this.rareStart = (buffer.byteLength / PacketStore.bytesFor(1)) * COMMON_WORDS;
+    this.rareStart = ((buffer.byteLength / PacketStore.bytesFor(1)) * ROW_WORDS) | 0;
   }
 
   put(slot: number, packet: Packet): void {
     const { words } = this;
-    const at = slot * COMMON_WORDS;
-    let kind = (packet.ipVersion << 16) | (packet.trafficClass << 8) | packet.protocol;
+    const at = rowAt(slot);
+    let kind =
+      (packet.ipVersion << Kind.VERSION_SHIFT) | (packet.trafficClass << Kind.CLASS_SHIFT) | packet.protocol;
+    if (packet.sourcePort >= 0) kind |= Kind.HAS_PORTS;
     this.times[at >> 1] = packet.timeSeconds;
-    words[at + Common.WIRE_BYTES] = packet.wireBytes;
-    words[at + Common.WAY] = packet.linkWay;
-    words[at + Common.INTERFACE_AND_ID] = (packet.interfaceId << 16) | packet.ipId;
-    words[at + Common.PAYLOAD_BYTES] = packet.payloadBytes;
+    words[at + Row.WIRE_BYTES] = packet.wireBytes;
+    words[at + Row.WAY] = packet.linkWay;
+    words[at + Row.INTERFACE_AND_ID] = (packet.interfaceId << 16) | packet.ipId;
+    words[at + Row.PAYLOAD_BYTES] = packet.payloadBytes;
     this.putEnds(slot, packet);
     if (packet.isTcp) {
-      kind |=
-        Flag.IS_TCP |
-        (packet.optionsCut ? Flag.OPTIONS_CUT : 0) |
-        (packet.hasTimestamp ? Flag.HAS_TIMESTAMP : 0);
-      words[at + Common.SEQUENCE] = packet.sequence;
-      words[at + Common.ACKNOWLEDGMENT] = packet.acknowledgment;
-      words[at + Common.WINDOW_AND_FLAGS] = (packet.window << 8) | packet.tcpFlags;
-      words[at + Common.TIMESTAMP] = packet.timestampValue;
-      words[at + Common.ECHO] = packet.timestampEcho;
-      if (packet.sackCount > 0 || packet.maxSegmentBytes >= 0 || packet.windowScale >= 0)
-        kind |= this.putRareOptions(slot, packet);
+      kind |= Kind.IS_TCP | this.putOptions(slot, packet);
+      words[at + Row.SEQUENCE] = packet.sequence;
+      words[at + Row.ACKNOWLEDGMENT] = packet.acknowledgment;
+      words[at + Row.FLAGS_AND_WINDOW] = (packet.tcpFlags << 16) | packet.window;
     } else {
-      words[at + Common.SEQUENCE] = packet.udpFirstByte;
-      words[at + Common.ACKNOWLEDGMENT] = packet.udpSecondWord;
+      words[at + Row.SEQUENCE] = packet.udpFirstByte;
+      words[at + Row.ACKNOWLEDGMENT] = packet.udpSecondWord;
     }
     if (!Number.isNaN(packet.departureSeconds)) {
-      kind |= Flag.HAS_DEPARTURE;
+      kind |= Kind.HAS_DEPARTURE;
       this.times[this.rareAt(slot) >> 1] = packet.departureSeconds;
     }
-    words[at + Common.KIND] = kind;
+    words[at + Row.KIND] = kind;
   }
 
   /** Replaces only the addresses and ports. */
   putEnds(slot: number, packet: Packet): void {
     const { words } = this;
-    const at = slot * COMMON_WORDS;
-    words[at + Common.SOURCE] = packet.source3;
-    words[at + Common.DESTINATION] = packet.destination3;
-    words[at + Common.SOURCE_PORT] = packet.sourcePort;
-    words[at + Common.DESTINATION_PORT] = packet.destinationPort;
+    const at = rowAt(slot);
+    words[at + Row.SOURCE] = packet.source3;
+    words[at + Row.DESTINATION] = packet.destination3;
+    words[at + Row.PORTS] = joinPorts(packet.sourcePort, packet.destinationPort);
     if (packet.ipVersion === 6) this.putIpv6(this.rareAt(slot), packet);
   }
 
-  getAll(firstSlot: number, packets: Packet[]): void {
-    for (let index = 0; index < packets.length; index++) this.get(firstSlot + index, packets[index]);
+  /** Stores only TCP's options, and returns the `Kind` flags that tell of them. */
+  putOptions(slot: number, packet: Packet): number {
+    const { words } = this;
+    words[rowAt(slot) + Row.TIMESTAMP] = packet.timestampValue;
+    words[rowAt(slot) + Row.ECHO] = packet.timestampEcho;
+    const kind = (packet.optionsCut ? Kind.OPTIONS_CUT : 0) | (packet.hasTimestamp ? Kind.HAS_TIMESTAMP : 0);
+    if (packet.sackCount === 0 && packet.maxSegmentBytes < 0 && packet.windowScale < 0) return kind;
+    const at = this.rareAt(slot);
+    words[at + Rare.MAX_SEGMENT] = packet.maxSegmentBytes;
+    words[at + Rare.WINDOW_SCALE] = packet.windowScale;
+    words[at + Rare.SACK_COUNT] = packet.sackCount;
+    for (let edge = 0; edge < 2 * packet.sackCount; edge++)
+      words[at + Rare.SACK_EDGES + edge] = packet.sackEdges[edge];
+    return kind | Kind.HAS_RARE_OPTIONS;
+  }
+
+  tagOf(slot: number): number {
+    return this.words[rowAt(slot) + Row.TAG];
+  }
+
+  /**
+   * Reads only what changes from one TCP segment of a flow to the next. Returns false if the packet is no such
+   * segment, or has more to tell.
+   */
+  getSegment(slot: number, packet: Packet): boolean {
+    const { words } = this;
+    const at = rowAt(slot);
+    const kind = words[at + Row.KIND];
+    const flagsAndWindow = words[at + Row.FLAGS_AND_WINDOW];
+    packet.wireBytes = words[at + Row.WIRE_BYTES];
+    packet.payloadBytes = words[at + Row.PAYLOAD_BYTES];
+    packet.sequence = words[at + Row.SEQUENCE];
+    packet.acknowledgment = words[at + Row.ACKNOWLEDGMENT];
+    packet.timestampValue = words[at + Row.TIMESTAMP];
+    packet.timestampEcho = words[at + Row.ECHO];
+    packet.trafficClass = (kind >> Kind.CLASS_SHIFT) & 0xff;
+    packet.hasTimestamp = (kind & Kind.HAS_TIMESTAMP) !== 0;
+    packet.tcpFlags = flagsAndWindow >> 16;
+    packet.window = flagsAndWindow & 0xffff;
+    packet.timeSeconds = this.times[at >> 1];
+    if (kind & Kind.HAS_RARE_OPTIONS) this.getRareOptions(this.rareAt(slot), packet);
+    else packet.sackCount = 0;
+    return (kind & (Kind.IS_TCP | Kind.OPTIONS_CUT | Kind.HAS_DEPARTURE)) === Kind.IS_TCP;
   }
 
   get(slot: number, packet: Packet): void {
+    this.getSegment(slot, packet);
     const { words } = this;
-    const at = slot * COMMON_WORDS;
-    const kind = words[at + Common.KIND];
-    const ipVersion = (kind >> 16) & 0xf;
-    if (ipVersion === 6) this.getIpv6(this.rareAt(slot), packet);
-    else
-      packet.source0 =
-        packet.source1 =
-        packet.source2 =
-        packet.destination0 =
-        packet.destination1 =
-        packet.destination2 =
-          0;
-    packet.timeSeconds = this.times[at >> 1];
-    packet.departureSeconds = kind & Flag.HAS_DEPARTURE ? this.times[this.rareAt(slot) >> 1] : NaN;
-    packet.ipVersion = ipVersion;
-    packet.trafficClass = (kind >> 8) & 0xff;
+    const at = rowAt(slot);
+    const kind = words[at + Row.KIND];
+    const interfaceAndId = words[at + Row.INTERFACE_AND_ID];
+    const ports = words[at + Row.PORTS];
+    const rare = this.rareAt(slot);
+    packet.ipVersion = (kind >> Kind.VERSION_SHIFT) & 0xf;
     packet.protocol = kind & 0xff;
-    packet.wireBytes = words[at + Common.WIRE_BYTES];
-    packet.linkWay = words[at + Common.WAY];
-    packet.interfaceId = words[at + Common.INTERFACE_AND_ID] >>> 16;
-    packet.ipId = words[at + Common.INTERFACE_AND_ID] & 0xffff;
-    packet.source3 = words[at + Common.SOURCE];
-    packet.destination3 = words[at + Common.DESTINATION];
-    packet.sourcePort = words[at + Common.SOURCE_PORT];
-    packet.destinationPort = words[at + Common.DESTINATION_PORT];
-    packet.payloadBytes = words[at + Common.PAYLOAD_BYTES];
-    if (kind & Flag.IS_TCP) return this.getTcp(slot, kind, packet);
-    packet.isTcp = false;
-    packet.udpFirstByte = words[at + Common.SEQUENCE];
-    packet.udpSecondWord = words[at + Common.ACKNOWLEDGMENT];
-  }
-
-  private getTcp(slot: number, kind: number, packet: Packet): void {
-    const { words } = this;
-    const at = slot * COMMON_WORDS;
-    packet.isTcp = true;
-    packet.sequence = words[at + Common.SEQUENCE];
-    packet.acknowledgment = words[at + Common.ACKNOWLEDGMENT];
-    packet.window = words[at + Common.WINDOW_AND_FLAGS] >> 8;
-    packet.tcpFlags = words[at + Common.WINDOW_AND_FLAGS] & 0xff;
-    packet.optionsCut = (kind & Flag.OPTIONS_CUT) !== 0;
-    packet.hasTimestamp = (kind & Flag.HAS_TIMESTAMP) !== 0;
-    packet.timestampValue = words[at + Common.TIMESTAMP];
-    packet.timestampEcho = words[at + Common.ECHO];
-    packet.udpFirstByte = packet.maxSegmentBytes = packet.windowScale = -1;
-    packet.udpSecondWord = packet.sackCount = 0;
-    if (kind & Flag.HAS_RARE_OPTIONS) this.getRareOptions(this.rareAt(slot), packet);
+    packet.isTcp = (kind & Kind.IS_TCP) !== 0;
+    packet.optionsCut = (kind & Kind.OPTIONS_CUT) !== 0;
+    packet.departureSeconds = kind & Kind.HAS_DEPARTURE ? this.times[rare >> 1] : NaN;
+    packet.udpFirstByte = kind & Kind.IS_TCP ? -1 : packet.sequence;
+    packet.udpSecondWord = kind & Kind.IS_TCP ? 0 : packet.acknowledgment;
+    packet.linkWay = words[at + Row.WAY];
+    packet.interfaceId = interfaceAndId >>> 16;
+    packet.ipId = interfaceAndId & 0xffff;
+    packet.sourcePort = kind & Kind.HAS_PORTS ? ports >>> 16 : -1;
+    packet.destinationPort = kind & Kind.HAS_PORTS ? ports & 0xffff : -1;
+    packet.source3 = words[at + Row.SOURCE];
+    packet.destination3 = words[at + Row.DESTINATION];
+    if (packet.ipVersion === 6) this.getIpv6(rare, packet);
+    else {
+      packet.source0 = packet.source1 = packet.source2 = 0;
+      packet.destination0 = packet.destination1 = packet.destination2 = 0;
+    }
+    if (!(kind & Kind.HAS_RARE_OPTIONS)) packet.maxSegmentBytes = packet.windowScale = -1;
   }
 
   private rareAt(slot: number): number {
@@ -174,18 +205,6 @@ export class PacketStore {
     packet.destination0 = words[at + Rare.DESTINATION];
     packet.destination1 = words[at + Rare.DESTINATION + 1];
     packet.destination2 = words[at + Rare.DESTINATION + 2];
-  }
-
-  /** Returns the flag that says they are there. */
-  private putRareOptions(slot: number, packet: Packet): number {
-    const { words } = this;
-    const at = this.rareAt(slot);
-    words[at + Rare.MAX_SEGMENT] = packet.maxSegmentBytes;
-    words[at + Rare.WINDOW_SCALE] = packet.windowScale;
-    words[at + Rare.SACK_COUNT] = packet.sackCount;
-    for (let edge = 0; edge < 2 * packet.sackCount; edge++)
-      words[at + Rare.SACK_EDGES + edge] = packet.sackEdges[edge];
-    return Flag.HAS_RARE_OPTIONS;
   }
 
   private getRareOptions(at: number, packet: Packet): void {

@@ -1,16 +1,24 @@
-export const TcpFlag = {
-  FIN: 0x01,
-  SYN: 0x02,
-  RST: 0x04,
-  PSH: 0x08,
-  ACK: 0x10,
-  ECE: 0x40,
-  CWR: 0x80,
-} as const;
-export const IpProtocol = { TCP: 6, UDP: 17 } as const;
+export const enum TcpFlag {
+  FIN = 0x01,
+  SYN = 0x02,
+  RST = 0x04,
+  PSH = 0x08,
+  ACK = 0x10,
+  ECE = 0x40,
+  CWR = 0x80,
+}
+export const enum IpProtocol {
+  TCP = 6,
+  UDP = 17,
+}
 
 /** The ECN field of the IP header, RFC 3168 §5. */
-export const Ecn = { NOT_CAPABLE: 0, CAPABLE_1: 1, CAPABLE_0: 2, CONGESTION_EXPERIENCED: 3 } as const;
+export const enum Ecn {
+  NOT_CAPABLE = 0,
+  CAPABLE_1 = 1,
+  CAPABLE_0 = 2,
+  CONGESTION_EXPERIENCED = 3,
+}
 
 /**
  * One decoded packet: the innermost IP packet of a frame. The reader fills the same object again for each packet, so
@@ -78,13 +86,4 @@ export class Packet {
   sackCount = 0;
   /** The left and right edge of each of `sackCount` blocks. */
   readonly sackEdges = new Int32Array(8);
-}
-
-/** The most packets that a sink is given at once. Together they fit the processor's first cache. */
-export const GROUP_PACKETS = 32;
-
-export interface PacketSink {
-  onPacket(packet: Packet): void;
-  /** Stands for `onPacket` on each, where the reader has several at hand and the sink gains by looking ahead. */
-  onPackets?(packets: Packet[]): void;
 }

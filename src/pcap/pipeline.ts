@@ -1,17 +1,20 @@
+import { settleFields } from "../units/settle.js";
 import { Direction, type RecordBatch } from "./containers/record-batch.js";
 import { NANOSECONDS_PER_SECOND } from "./containers/container.js";
 import type { DuplicateFilter } from "./copies/duplicate-filter.js";
 import type { InterfaceTable } from "./interfaces.js";
+import { ethernet } from "./layers/ethernet.js";
 import { WAY_OUT } from "./layers/frame.js";
 import type { Merger } from "./order/merger.js";
 import type { RecordConsumer } from "./order/window.js";
-import type { PacketSink } from "./packet.js";
+import { PlainTcp } from "./plain-tcp.js";
 import { RecordDecoder } from "./record-decoder.js";
 import type { Selector } from "./selection.js";
 import { findClockOffset } from "./sides/clock-offset.js";
 import { exitOf, type CrossingSurvey } from "./sides/crossings.js";
 import { planSides, type SidesPlan } from "./sides/plan.js";
 import { SideMatcher } from "./sides/side-matcher.js";
+import type { BlockWriter } from "./sink.js";
 import { Survey } from "./survey.js";
 import { Tally } from "./tally.js";
 
@@ -30,6 +33,7 @@ export class Pipeline implements RecordConsumer {
   clockOffsetSeconds = 0;
 
   private readonly survey: Survey;
+  private readonly plainTcp: PlainTcp;
   private duplicates!: DuplicateFilter;
   private surveys = 0;
   private surveyedInterfaces = 0;
@@ -39,10 +43,12 @@ export class Pipeline implements RecordConsumer {
     private readonly merger: Merger,
     private readonly interfaces: InterfaceTable,
     readonly selector: Selector,
-    private readonly sink: PacketSink,
+    private readonly sink: BlockWriter,
   ) {
     this.decoder = new RecordDecoder(interfaces);
+    this.plainTcp = new PlainTcp(sink.store);
     this.survey = new Survey(merger, this.decoder, selector);
+    for (const part of [this.tally, this.decoder, this.plainTcp, sink]) settleFields(part);
   }
 
   /** Call with a filled window, before its records are taken. */
@@ -66,24 +72,50 @@ export class Pipeline implements RecordConsumer {
   }
 
   take(batch: RecordBatch, start: number, end: number): void {
-    const { decoder, tally, selector, duplicates, sink, plan } = this;
-    const { frame } = decoder;
-    const { packet } = frame;
+    const { selector, decoder } = this;
+    const takesAll =
+      this.plan === null &&
+      !selector.filtersTraffic &&
+      selector.acceptsTime(decoder.secondsOf(batch, start)) &&
+      selector.acceptsTime(decoder.secondsOf(batch, end - 1));
     for (let index = start; index < end; index++) {
-      const from = decoder.decode(batch, index);
-      from.packets++;
-      tally.count(frame);
-      if (!selector.acceptsTime(packet.timeSeconds) || !selector.acceptsTraffic(frame, from)) continue;
-      tally.selectedPackets++;
-      if (frame.isWrappingOnly) continue;
-      if (plan !== null) this.takeOfBothSides(plan);
-      else if (packet.ipVersion !== 0 && duplicates.isDuplicate(frame)) tally.duplicatePackets++;
-      else sink.onPacket(packet);
+      if (takesAll && !this.duplicates.isWatchful) index += this.takePlain(batch, index, end);
+      if (index < end) this.takeOne(batch, index);
     }
   }
 
   finish(): void {
     this.matcher?.finish();
+    this.tally.wireBytes += this.plainTcp.recordedBytes;
+    this.sink.flush();
+  }
+
+  /** Takes as many records as the short cut can, and returns how many. */
+  private takePlain(batch: RecordBatch, start: number, end: number): number {
+    const { sink, decoder } = this;
+    const from = decoder.declaredInterface(batch, start);
+    if (from.link.decode !== ethernet) return 0;
+    const last = Math.min(end, start + sink.end - sink.next);
+    const packets = this.plainTcp.storeRun(batch, start, last, from, decoder.startTime, sink.next);
+    from.packets += packets;
+    this.tally.countPlainTcp(packets);
+    sink.advance(packets);
+    return packets;
+  }
+
+  private takeOne(batch: RecordBatch, index: number): void {
+    const { decoder, tally, selector, plan } = this;
+    const { frame } = decoder;
+    const { packet } = frame;
+    const from = decoder.decode(batch, index);
+    from.packets++;
+    tally.count(frame);
+    if (!selector.acceptsTime(packet.timeSeconds) || !selector.acceptsTraffic(frame, from)) return;
+    tally.selectedPackets++;
+    if (frame.isWrappingOnly) return;
+    if (plan !== null) this.takeOfBothSides(plan);
+    else if (packet.ipVersion !== 0 && this.duplicates.isDuplicate(frame)) tally.duplicatePackets++;
+    else this.sink.onPacket(packet);
   }
 
   private takeOfBothSides(plan: SidesPlan): void {

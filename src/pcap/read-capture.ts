@@ -2,12 +2,15 @@ import { availableParallelism } from "node:os";
 import { sum } from "../units/statistics.js";
 import type { CaptureSource, ReadOptions, ReadResult } from "./capture.js";
 import { resolveSources } from "./input/sources.js";
-import type { PacketSink } from "./packet.js";
+import { PacketStore } from "./packet-store.js";
 import { Selector } from "./selection.js";
+import { BlockWriter, handOn, type PacketSink } from "./sink.js";
 import { readInThread } from "./thread/read-in-thread.js";
 
 /** Below this, starting a thread takes longer than it saves. */
 const THREAD_WORTHY_BYTES = 32 << 20;
+/** Within one thread, a block that stays in the processor's cache. */
+const BLOCK_PACKETS = 1 << 10;
 
 /**
  * Reads the sources as one capture and hands the sink each selected packet once, in time order. Memory does not grow
@@ -23,6 +26,11 @@ export async function readCapture(
   // A stream belongs to this thread, and makes the sum NaN.
   const isLarge = sum(files.map(({ sizeBytes }) => sizeBytes ?? NaN)) >= THREAD_WORTHY_BYTES;
   if (isLarge && availableParallelism() > 1) return readInThread(sources, sink, options);
+  const store = new PacketStore(new ArrayBuffer(PacketStore.bytesFor(BLOCK_PACKETS)));
+  const writer = new BlockWriter(store, BLOCK_PACKETS, (start, end) => {
+    handOn(store, start, end, sink);
+    return start;
+  });
   // Only the thread that decodes loads the decoders.
-  return (await import("./read-files.js")).readFiles(files, sink, options);
+  return (await import("./read-files.js")).readFiles(files, writer, options);
 }

@@ -8,9 +8,9 @@ import type { Source } from "./input/sources.js";
 import { InterfaceTable } from "./interfaces.js";
 import { orderFiles } from "./order/file-order.js";
 import { Merger } from "./order/merger.js";
-import type { PacketSink } from "./packet.js";
 import { Pipeline } from "./pipeline.js";
 import { Selector } from "./selection.js";
+import type { BlockWriter } from "./sink.js";
 import { fileWarnings, packetWarnings, sideWarnings, timeWarnings } from "./warnings.js";
 
 function summarize(
@@ -43,7 +43,7 @@ function summarize(
 /** Does the work of `readCapture`, in the calling thread. */
 export async function readFiles(
   sources: Source[],
-  sink: PacketSink,
+  sink: BlockWriter,
   options: ReadOptions,
 ): Promise<ReadResult> {
   const selector = new Selector(options.selection);

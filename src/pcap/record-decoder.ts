@@ -1,10 +1,8 @@
 import { NANOSECONDS_PER_SECOND } from "./containers/container.js";
-import { type RecordBatch, RecordWord } from "./containers/record-batch.js";
+import { RECORD_WORDS, type RecordBatch, RecordWord } from "./containers/record-batch.js";
 import type { Interface, InterfaceTable } from "./interfaces.js";
 import { decodeFrame } from "./layers/decode.js";
 import { Frame } from "./layers/frame.js";
-
-const { CAPTURED_BYTES, POINT, RECORD_WORDS, START, WIRE_BYTES } = RecordWord;
 
 /** Turns records into packets, always in the same `frame`. */
 export class RecordDecoder {
@@ -14,19 +12,34 @@ export class RecordDecoder {
 
   constructor(private readonly interfaces: InterfaceTable) {}
 
+  secondsOf(batch: RecordBatch, index: number): number {
+    return (batch.times[index] - this.startTime) / NANOSECONDS_PER_SECOND;
+  }
+
+  /** The interface that the file names for a record. The frame itself may name another. */
+  declaredInterface(batch: RecordBatch, index: number): Interface {
+    return this.interfaces.all[batch.words[index * RECORD_WORDS + RecordWord.POINT] >> 2];
+  }
+
   /** Returns the interface that the frame was seen on. */
   decode(batch: RecordBatch, index: number): Interface {
     const { frame, interfaces } = this;
     const { words } = batch;
     const at = index * RECORD_WORDS;
-    const point = words[at + POINT];
-    const declared = interfaces.all[point >> 2];
-    frame.start(batch.view, words[at + START], words[at + CAPTURED_BYTES], words[at + WIRE_BYTES], point & 3);
+    const point = words[at + RecordWord.POINT];
+    const declared = this.declaredInterface(batch, index);
+    frame.start(
+      batch.view,
+      words[at + RecordWord.START],
+      words[at + RecordWord.CAPTURED_BYTES],
+      words[at + RecordWord.WIRE_BYTES],
+      point & 3,
+    );
     frame.wireEnd -= declared.description.checksumBytes;
     decodeFrame(frame, declared.link.decode);
     const from = frame.port < 0 ? declared : interfaces.port(declared, frame.port);
     frame.packet.interfaceId = from.id;
-    frame.packet.timeSeconds = (batch.times[index] - this.startTime) / NANOSECONDS_PER_SECOND;
+    frame.packet.timeSeconds = this.secondsOf(batch, index);
     return from;
   }
 }

@@ -3,8 +3,6 @@ import type { Frame } from "./layers/frame.js";
 import { MAX_NAMED_KINDS } from "./limits.js";
 import { IpProtocol } from "./packet.js";
 
-const { TCP } = IpProtocol;
-
 /** The counts of what was read and of what became of it. */
 export class Tally {
   packets = 0;
@@ -21,9 +19,16 @@ export class Tally {
     this.packets++;
     this.wireBytes += frame.recordedBytes;
     if (packet.ipVersion === 0) return this.countOther(frame.otherKind ?? "not IP");
-    if (packet.protocol === TCP && !frame.isLaterFragment) this.tcpPackets++;
+    if (packet.protocol === IpProtocol.TCP && !frame.isLaterFragment) this.tcpPackets++;
     if (frame.isCut && frame.isSnapped) this.cutPackets++;
     else if (frame.otherKind !== null) this.countOther(`${frame.otherKind}, inside IP`);
+  }
+
+  /** For packets that took the short cut, and so were all selected. */
+  countPlainTcp(packets: number): void {
+    this.packets += packets;
+    this.tcpPackets += packets;
+    this.selectedPackets += packets;
   }
 
   otherPackets(): CaptureSummary["otherPackets"] {

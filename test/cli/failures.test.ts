@@ -2,6 +2,7 @@ import { spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
 import { copyFileSync, existsSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { join, resolve } from "node:path";
+import { build } from "rolldown";
 import { describe, expect, test } from "vitest";
 import { bufferfit, COMMAND, scratchFolder } from "../support/command.js";
 
@@ -93,8 +94,10 @@ describe("outputs", () => {
 
   test("leave nothing behind on Ctrl-C", async () => {
     const cwd = scratchFolder();
+    const bundle = join(scratchFolder(), "write.mjs");
+    await build({ input: "src/cli/files/write.ts", platform: "node", output: { file: bundle } });
     const script = `
-      import { writeOutputs } from ${JSON.stringify(resolve("dist/cli/files/write.js"))};
+      import { writeOutputs } from ${JSON.stringify(bundle)};
       function* chunks() { yield "x".repeat(1e6); process.kill(process.pid, "SIGINT"); for (let n = 0; n < 1e4; n++) yield "x".repeat(1e4); }
       await writeOutputs([{ path: "report.html", chunks: chunks() }]);`;
     const [, signal] = await once(

@@ -121,8 +121,6 @@ describe("sources", () => {
   });
 
   it("gives the same packets and checksum from its own thread as without one", async () => {
-    // The thread runs the built code.
-    const built = await import("../../dist/pcap/read-capture.js");
     const mixed = [
       V6,
       udp({ payloadBytes: 9, payload: [1, 2, 3, 4, 5] }),
@@ -135,7 +133,7 @@ describe("sources", () => {
     const large = Buffer.concat([pcap(mixed), ...Array(700).fill(records)]);
     for (let index = 0; index < 70_000; index++)
       large.writeUInt32LE(2e9 + index, large.length - 496 * (70_000 - index));
-    const run = async (reader: typeof readCapture, from) => {
+    const run = async (from) => {
       let hash = 0;
       const onPacket = (p) => {
         const transport = p.isTcp
@@ -152,12 +150,12 @@ describe("sources", () => {
           ...transport,
         ].reduce(mix, hash);
       };
-      const { summary } = await reader([from], { onPacket }, { checksum: true });
+      const { summary } = await readCapture([from], { onPacket }, { checksum: true });
       return [hash, summary.packets, summary.files[0].sha256];
     };
-    const direct = await run(readCapture, source(large));
+    const direct = await run(source(large));
     expect(direct.slice(1)).toEqual([70_004, sha256(large)]);
-    expect(await run(built.readCapture, folderOf({ large }))).toEqual(direct);
+    expect(await run(folderOf({ large }))).toEqual(direct);
   });
 });
 

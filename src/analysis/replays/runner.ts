@@ -1,3 +1,4 @@
+import { createRequire } from "node:module";
 import { availableParallelism } from "node:os";
 import { setImmediate } from "node:timers/promises";
 import { Tinypool } from "tinypool";
@@ -26,7 +27,7 @@ export class JobRunner {
       threads < 2
         ? null
         : new Tinypool({
-            filename: new URL("./worker.js", import.meta.url).href,
+            filename: createRequire(import.meta.url).resolve("#replaying-thread"),
             workerData: workloads,
             minThreads: threads,
             maxThreads: threads,

@@ -26,7 +26,7 @@ function directionFrom(flows: FlowTable, cidr: string): number {
 }
 
 function signalShare({ queue, scene }: LinkStudy): number {
-  const signals = queue.local?.length ?? 0;
+  const signals = queue.local?.count ?? 0;
   return signals < MIN_SIGNALS ? 0 : signals / scene.load.packets;
 }
 

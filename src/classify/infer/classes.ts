@@ -87,7 +87,7 @@ function bySignals({ signals, rttSeconds, ownQueueSeconds, metCongestion, state 
 
 export function classifyTcp(flow: LongFlow): Verdict {
   const { state, signals, rttSeconds } = flow;
-  const reductions = episodes([...signals.localSeconds, ...signals.remoteSeconds], rttSeconds);
+  const reductions = episodes(signals.localSeconds.concat(signals.remoteSeconds), rttSeconds);
   const as = (name: FlowClass, test: typeof filledWindow): Verdict | null => {
     const evidence = test(state, rttSeconds, reductions);
     return evidence === null ? null : { class: name, evidence };

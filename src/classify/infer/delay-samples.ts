@@ -1,4 +1,6 @@
 import type { DelayLog } from "../track/delay-log.js";
+import { countIds, Groups, indexesWhere, pick, sortedBy, subtract } from "./columns.js";
+import type { DelayCurve } from "./delay-curve.js";
 import type { Load } from "./load.js";
 import { select } from "./search.js";
 
@@ -28,34 +30,37 @@ export class DelaySamples {
   /** Each sample's flow, as an index into `members`. */
   readonly member: Int32Array;
   /** The indexes of each flow's samples. */
-  readonly members: number[][] = [];
-  readonly memberOfFlow = new Map<number, number>();
+  readonly members: Int32Array[];
+  /** By flow id; -1 for a flow that is no member. */
+  readonly memberOfFlow: Int32Array;
   private readonly scratch: Float64Array;
 
   constructor(log: DelayLog, load: Load, flowCount: number) {
-    const counts = new Int32Array(flowCount);
-    for (let index = 0; index < log.count; index++) counts[log.flowId[index]]++;
-    const order: number[] = [];
-    for (let index = 0; index < log.count; index++) {
-      if (counts[log.flowId[index]] >= MIN_FLOW_SAMPLES && load.covers(log.timeSeconds[index]))
-        order.push(index);
-    }
-    order.sort((a, b) => (log.timeSeconds[a] < log.timeSeconds[b] ? -1 : 1));
-
+    const { flowId, timeSeconds } = log;
+    const counts = countIds(flowId.subarray(0, log.count), flowCount);
+    const isKept = (index: number): boolean =>
+      counts[flowId[index]] >= MIN_FLOW_SAMPLES && load.covers(timeSeconds[index]);
+    const order = sortedBy(timeSeconds, indexesWhere(log.count, isKept));
+    const flowIds = pick(flowId, order);
+    const groups = new Groups(flowIds, flowCount);
     this.count = order.length;
-    this.timeSeconds = new Float64Array(this.count);
-    this.delaySeconds = new Float64Array(this.count);
-    this.member = new Int32Array(this.count);
+    this.timeSeconds = pick(timeSeconds, order);
+    this.delaySeconds = pick(log.delaySeconds, order);
+    this.member = pick(groups.groupOf, flowIds);
+    this.members = groups.all;
+    this.memberOfFlow = groups.groupOf;
     this.scratch = new Float64Array(this.count);
-    order.forEach((index, sample) => {
-      let member = this.memberOfFlow.get(log.flowId[index]);
-      if (member === undefined)
-        this.memberOfFlow.set(log.flowId[index], (member = this.members.push([]) - 1));
-      this.members[member].push(sample);
-      this.member[sample] = member;
-      this.timeSeconds[sample] = log.timeSeconds[index];
-      this.delaySeconds[sample] = log.delaySeconds[index];
-    });
+  }
+
+  /** A figure for each member. */
+  byMember(figureOf: (member: number) => number): Float64Array {
+    const figures = new Float64Array(this.members.length);
+    for (let member = 0; member < figures.length; member++) figures[member] = figureOf(member);
+    return figures;
+  }
+
+  quantiles(values: Float64Array, share: number): Float64Array {
+    return this.byMember((member) => this.quantileOf(member, values, share));
   }
 
   /** A quantile, over one flow's samples, of values that are given by sample. */
@@ -68,21 +73,24 @@ export class DelaySamples {
   meanOf(member: number): number {
     const samples = this.members[member];
     let totalSeconds = 0;
-    for (const sample of samples) totalSeconds += this.delaySeconds[sample];
+    for (let index = 0; index < samples.length; index++) totalSeconds += this.delaySeconds[samples[index]];
     return totalSeconds / samples.length;
   }
 
   /** Each sample less the queue's delay at its time. */
-  less(queueSeconds: Float64Array): Float64Array {
-    const rest = new Float64Array(this.count);
-    for (let sample = 0; sample < this.count; sample++)
-      rest[sample] = this.delaySeconds[sample] - queueSeconds[sample];
-    return rest;
+  less(queue: DelayCurve): Float64Array {
+    return subtract(this.delaySeconds, queue.atEach(this.timeSeconds));
+  }
+
+  /** Each sample less a figure that is given by flow. */
+  above(byMember: Float64Array): Float64Array {
+    return subtract(this.delaySeconds, pick(byMember, this.member));
   }
 
   /** The interquartile range of each flow's values. */
-  spreads(values: Float64Array): number[] {
-    return this.members.map(({ length }, member) => {
+  spreads(values: Float64Array): Float64Array {
+    return this.byMember((member) => {
+      const { length } = this.members[member];
       const upper = this.quantileOf(member, values, 0.75);
       // The selection has left the lower values at the front.
       return upper - select(this.scratch, rankOf(0.75, length) + 1, rankOf(0.25, length));
@@ -90,22 +98,21 @@ export class DelaySamples {
   }
 
   /** The median over samples of a figure that is given by flow. */
-  typical(byMember: number[]): number {
-    for (let sample = 0; sample < this.count; sample++) this.scratch[sample] = byMember[this.member[sample]];
-    return this.count === 0 ? 0 : select(this.scratch, this.count, this.count >> 1);
+  typical(byMember: Float64Array): number {
+    return this.count === 0 ? 0 : select(pick(byMember, this.member), this.count, this.count >> 1);
   }
 
   /** Compares neighbouring samples of different flows, each against its own flow's median. */
   agreement(): Agreement {
-    const medians = this.members.map((_, member) => this.quantileOf(member, this.delaySeconds, 0.5));
+    const swings = this.above(this.quantiles(this.delaySeconds, 0.5));
     const compare = (acrossFlows: boolean): Agreement | null => {
       let pairs = 0;
       let common = 0;
       let total = 0;
       for (let sample = 1; sample < this.count; sample++) {
         if (acrossFlows && this.member[sample] === this.member[sample - 1]) continue;
-        const first = this.delaySeconds[sample - 1] - medians[this.member[sample - 1]];
-        const second = this.delaySeconds[sample] - medians[this.member[sample]];
+        const first = swings[sample - 1];
+        const second = swings[sample];
         const lesser = Math.min(Math.abs(first), Math.abs(second));
         common += first * second > 0 ? lesser : -lesser;
         total += lesser;

@@ -31,7 +31,7 @@ export function queueDrains(scene: Scene, tap: Tap, wire: Wire, curve: DelayCurv
  * The delay that stands in a queue which never drains lies between 0 and the least of the flows' constant parts.
  * If the true constants spread evenly from 0, the least of them is about the mean gap between them.
  */
-export function likelyFloor(constants: number[]): number {
+export function likelyFloor(constants: ArrayLike<number>): number {
   if (constants.length === 0) return 0;
   const sorted = Float64Array.from(constants).sort();
   const lower = Math.ceil((sorted.length - 1) / 2);

@@ -11,12 +11,15 @@ export class FlowSignals {
   readonly remoteSeconds: number[] = [];
 }
 
-export const NO_SIGNALS = new FlowSignals();
+export const NO_FLOW_SIGNALS = new FlowSignals();
 
 /** Signals less than an RTT apart cause one reduction of the window, so they count once. */
 export function episodes(timesSeconds: number[], rttSeconds: number): number {
-  const sorted = timesSeconds.toSorted((a, b) => a - b);
-  return sorted.filter((time, index) => index === 0 || time - sorted[index - 1] > rttSeconds).length;
+  const sorted = new Float64Array(timesSeconds).sort();
+  let count = Math.min(1, sorted.length);
+  for (let index = 1; index < sorted.length; index++)
+    if (sorted[index] - sorted[index - 1] > rttSeconds) count++;
+  return count;
 }
 
 export function signalsByFlow({ scene, queue }: LinkStudy): Map<number, FlowSignals> {
@@ -25,7 +28,7 @@ export function signalsByFlow({ scene, queue }: LinkStudy): Map<number, FlowSign
   const byFlow = new Map<number, FlowSignals>();
   // With both sides captured, a drop here also shows as a segment seen twice, at the same time.
   const exact = new Set<string>();
-  for (const { signal } of queue.local ?? []) {
+  for (const signal of queue.local?.signal ?? []) {
     isLocal[signal] = 1;
     if (log.kind[signal] === Signal.DROPPED_HERE)
       exact.add(`${log.flowId[signal]} ${log.latestSeconds[signal]}`);

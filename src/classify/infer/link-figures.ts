@@ -1,10 +1,12 @@
 import { clamp } from "../../units/statistics.js";
 import type { Link, Provenance } from "../measurement.js";
 import type { Observation } from "../observation.js";
-import { isMark, Signal } from "../track/signal-log.js";
+import { isMark } from "../track/signal-log.js";
 import { frameSeconds } from "./backlog.js";
+import { indexesWhere, pick, sortedBy } from "./columns.js";
 import type { LinkStudy } from "./link-study.js";
 import { select } from "./search.js";
+import { NO_SIGNALS } from "./suspects.js";
 
 /** Losses in the capture's last RTT are not yet repaired, so TCP's count runs a little low. */
 const REPLAY_TOLERANCE = 1.1;
@@ -14,31 +16,31 @@ export interface LocalSignals {
   drops: Observation["localDrops"];
   /** Drops and marks together. */
   timeSeconds: Float64Array;
-  /** 1 where the time is too rough to start a congestion event. */
-  isRough: Uint8Array;
+  kind: Int32Array;
   marks: number;
 }
 
 export function localSignals({ scene, queue, tap, wire }: LinkStudy): LocalSignals {
-  const { kind } = scene.direction.signals;
+  const local = queue.local ?? NO_SIGNALS;
   const sending = wire ? frameSeconds(scene, wire) : 0;
-  const arrivals = (queue.local ?? [])
-    .map(({ signal, flowId, timeSeconds, levelSeconds }) => ({
-      flowId,
-      isRough: kind[signal] === Signal.PRESUMED_LOST,
-      isDrop: !isMark(kind[signal]),
-      timeSeconds: tap.value === "egress" ? timeSeconds - levelSeconds - sending : timeSeconds,
-    }))
-    .sort((a, b) => a.timeSeconds - b.timeSeconds);
-  const drops = arrivals.filter((arrival) => arrival.isDrop);
+  const arrivals =
+    tap.value === "egress"
+      ? local.timeSeconds.map((time, index) => time - local.levelSeconds[index] - sending)
+      : local.timeSeconds;
+  const order = sortedBy(
+    arrivals,
+    indexesWhere(local.count, () => true),
+  );
+  const kind = pick(scene.direction.signals.kind, pick(local.signal, order));
+  const drops = pick(
+    order,
+    indexesWhere(local.count, (index) => !isMark(kind[index])),
+  );
   return {
-    drops: {
-      timeSeconds: new Float64Array(drops.map((drop) => drop.timeSeconds)),
-      flowId: new Int32Array(drops.map((drop) => drop.flowId)),
-    },
-    timeSeconds: new Float64Array(arrivals.map((arrival) => arrival.timeSeconds)),
-    isRough: new Uint8Array(arrivals.map((arrival) => Number(arrival.isRough))),
-    marks: arrivals.length - drops.length,
+    drops: { timeSeconds: pick(arrivals, drops), flowId: pick(local.flowId, drops) },
+    timeSeconds: pick(arrivals, order),
+    kind,
+    marks: local.count - drops.length,
   };
 }
 

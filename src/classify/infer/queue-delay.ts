@@ -9,6 +9,7 @@ import {
   SATURATED_UTILIZATION,
   type Wire,
 } from "./backlog.js";
+import { holdUnder } from "./columns.js";
 import { DelayCurve, NO_DELAY } from "./delay-curve.js";
 import { likelyFloor } from "./floor.js";
 import { roughOverflowLevel } from "./locate.js";
@@ -52,7 +53,7 @@ export function fitDelay(
 
 /** Without ACKs, only the least whole RTT bounds the standing delay. The middle of that range errs least. */
 function halfOfLeastRtt({ flows, flowIds, repairs }: Scene, curve: DelayCurve): number {
-  let least = seriesQuantile(repairs.less(curve.atEach(repairs.timeSeconds)), 0.05) || Infinity;
+  let least = seriesQuantile(repairs.less(curve), 0.05) || Infinity;
   for (const id of flowIds) {
     const { wholeRttSeconds, wholeRttAtSeconds } = flows.totalsOf(id);
     if (wholeRttSeconds < Infinity) least = Math.min(least, wholeRttSeconds - curve.at(wholeRttAtSeconds));
@@ -68,9 +69,9 @@ export function standingDelay(
   curve: DelayCurve,
 ): { seconds: number; isAssumed: boolean } {
   const samples = scene.queuedDelays(tap);
-  const rest = samples.less(curve.atEach(samples.timeSeconds));
+  const rest = samples.less(curve);
   const isOneWay = samples !== scene.senderHalves && tap === "egress";
-  const constants = isOneWay ? [] : samples.members.map((_, member) => samples.quantileOf(member, rest, 0.5));
+  const constants = isOneWay ? [] : samples.quantiles(rest, 0.5);
   const overflow = roughOverflowLevel(scene, tap, setting.wire, curve);
   if (setting.limitSeconds !== null && overflow !== null) {
     const seconds = setting.limitSeconds - frameSeconds(scene, setting.wire!) - overflow;
@@ -121,8 +122,5 @@ export function isSaturated({ load }: Scene, wire: Wire | null): boolean {
 
 export function heldUnder(curve: DelayCurve, ceiling: DelayCurve): DelayCurve {
   const delays = curve.atEach(ceiling.timeSeconds);
-  return new DelayCurve(
-    ceiling.timeSeconds,
-    delays.map((delay, cell) => Math.min(delay, ceiling.delaySeconds[cell])),
-  );
+  return new DelayCurve(ceiling.timeSeconds, holdUnder(delays, ceiling.delaySeconds));
 }

@@ -1,9 +1,10 @@
 import type { Tap } from "../measurement.js";
 import { isMark, Signal } from "../track/signal-log.js";
 import { frameSeconds, replayBacklog, type Wire } from "./backlog.js";
+import { indexesWhere, pick } from "./columns.js";
 import { DelayCurve, NO_DELAY } from "./delay-curve.js";
 import { queueDrains } from "./floor.js";
-import { findSuspects, isNearlyFull, localSuspects, overflowLevel, type Suspect } from "./locate.js";
+import { localSuspects, nearlyFull, overflowLevel } from "./locate.js";
 import {
   ENOUGH_SAMPLES,
   fitDelay,
@@ -17,6 +18,7 @@ import {
 import { RoundTrips } from "./round-trips.js";
 import type { Scene } from "./scene.js";
 import { seriesQuantile } from "./search.js";
+import { NO_SIGNALS, Signals, Suspects } from "./suspects.js";
 
 /** What the queue did. */
 export interface Queue {
@@ -26,11 +28,11 @@ export interface Queue {
   /** The queue never drained, so the delay that always stood in it is an estimate. */
   assumedFloorSeconds: number | null;
   /** Its drops and marks; null where they cannot be told from those elsewhere. */
-  local: Suspect[] | null;
+  local: Signals | null;
   /** The drops of a replay through the given capacity and buffer, where there is one. */
   replayedDrops: number | null;
   /** The delay that each of its drops met. */
-  dropLevels: number[];
+  dropLevels: Float64Array;
   roundTrips: RoundTrips;
 }
 
@@ -45,21 +47,14 @@ function exactQueue(scene: Scene, wire: Wire | null): QueueSoFar {
   const least = neverDrains ? frameSeconds(scene, wire!) : seriesQuantile(sojourns, 0);
   const waits = sojourns.map((sojourn) => Math.max(0, sojourn - least));
   const curve = new DelayCurve(passages.sojourns.timeSeconds.subarray(0, count), waits);
-  const local = scene.signals
-    .filter(
-      (signal) =>
-        signals.kind[signal] === Signal.DROPPED_HERE || signals.kind[signal] === Signal.MARKED_AFTER_TAP,
-    )
-    .map((signal) => {
-      const at = signals.latestSeconds[signal];
-      return {
-        signal,
-        flowId: signals.flowId[signal],
-        timeSeconds: at,
-        levelSeconds: curve.at(at),
-        controlSeconds: 0,
-      };
-    });
+  const own = scene.signalsOf(Signal.DROPPED_HERE, Signal.MARKED_AFTER_TAP);
+  const times = pick(signals.latestSeconds, own);
+  const local = new Signals(
+    own,
+    pick(signals.flowId, own),
+    times,
+    times.map((time) => curve.at(time)),
+  );
   const roundTrips = new RoundTrips(scene, "ingress", curve, 0);
   return { curve, basis: "both sides", assumedFloorSeconds: null, replayedDrops: null, local, roundTrips };
 }
@@ -69,7 +64,7 @@ function queueOfUnknownTap(scene: Scene): QueueSoFar {
   const roundTrips = new RoundTrips(scene, null, NO_DELAY, 0);
   const { flowId } = scene.direction.signals;
   const explained = scene.signals.filter((signal) => roundTrips.ownQueueSeconds(flowId[signal]) > 0).length;
-  const local = scene.tcpBytes > 0 && explained >= scene.signals.length / 2 ? [] : null;
+  const local = scene.tcpBytes > 0 && explained >= scene.signals.length / 2 ? NO_SIGNALS : null;
   return { curve: null, basis: "none", assumedFloorSeconds: null, replayedDrops: null, local, roundTrips };
 }
 
@@ -79,15 +74,11 @@ function locate(
   setting: Setting,
   curve: DelayCurve,
   roundTrips: RoundTrips,
-): Suspect[] {
-  const suspects = findSuspects(scene, tap, setting.wire, curve);
-  const overflow = overflowLevel(scene, suspects, curve);
+): Signals {
+  const suspects = new Suspects(scene, tap, setting.wire, curve);
+  const overflow = overflowLevel(scene, suspects);
   const { limitSeconds } = setting;
-  if (overflow === null) {
-    return limitSeconds === null
-      ? []
-      : suspects.filter((suspect) => isNearlyFull(suspect.levelSeconds, limitSeconds));
-  }
+  if (overflow === null) return limitSeconds === null ? NO_SIGNALS : nearlyFull(suspects, limitSeconds);
   return localSuspects(
     scene,
     suspects,
@@ -141,8 +132,8 @@ export function inferQueue(scene: Scene, setting: Setting): Queue {
       ? queueOfUnknownTap(scene)
       : queueAtTap(scene, tap, setting);
   const { kind } = scene.direction.signals;
-  const drops = (queue.local ?? []).filter(
-    ({ signal }) => !isMark(kind[signal]) && kind[signal] !== Signal.PRESUMED_LOST,
-  );
-  return { ...queue, dropLevels: drops.map((drop) => drop.levelSeconds) };
+  const { count, signal, levelSeconds } = queue.local ?? NO_SIGNALS;
+  const isSureDrop = (index: number): boolean =>
+    !isMark(kind[signal[index]]) && kind[signal[index]] !== Signal.PRESUMED_LOST;
+  return { ...queue, dropLevels: pick(levelSeconds, indexesWhere(count, isSureDrop)) };
 }

@@ -17,7 +17,7 @@ const LAG = 3;
 
 /** How much each flow's delay changes, once the curve is taken out. The root keeps rare delayed ACKs from ruling. */
 function unexplained(samples: DelaySamples, curve: DelayCurve): number {
-  const rest = samples.less(curve.atEach(samples.timeSeconds));
+  const rest = samples.less(curve);
   let total = 0;
   for (const own of samples.members) {
     for (let index = LAG; index < own.length; index++)

@@ -23,14 +23,14 @@ export interface RoundTrip {
 class Half {
   readonly noiseSeconds: number;
   private readonly rest: Float64Array;
-  private readonly spreads: number[];
+  private readonly spreads: Float64Array;
 
   constructor(
     private readonly samples: DelaySamples,
     private readonly queue: DelayCurve | null,
     private readonly frameSeconds: number,
   ) {
-    this.rest = queue ? samples.less(queue.atEach(samples.timeSeconds)) : samples.delaySeconds;
+    this.rest = queue ? samples.less(queue) : samples.delaySeconds;
     this.spreads = samples.spreads(this.rest);
     this.noiseSeconds = samples.typical(this.spreads);
   }
@@ -43,8 +43,8 @@ class Half {
   base(flowId: number, leastSeconds: number, atSeconds: number): number {
     if (!this.queue || leastSeconds === Infinity) return leastSeconds;
     const least = this.lessQueue(leastSeconds, atSeconds);
-    const member = this.samples.memberOfFlow.get(flowId);
-    if (member === undefined) return least;
+    const member = this.samples.memberOfFlow[flowId];
+    if (member < 0) return least;
     // The curve errs both ways, so a steady flow's lower quartile is a better base than its lowest sample.
     const isSteady = this.spreads[member] <= OWN_QUEUE_FACTOR * this.noiseSeconds + HOST_JITTER_SECONDS;
     const base = isSteady
@@ -54,25 +54,25 @@ class Half {
   }
 
   lowQuartile(flowId: number): number | null {
-    const member = this.samples.memberOfFlow.get(flowId);
-    const low = member === undefined ? 0 : this.samples.quantileOf(member, this.rest, 0.25);
+    const member = this.samples.memberOfFlow[flowId];
+    const low = member < 0 ? 0 : this.samples.quantileOf(member, this.rest, 0.25);
     return low > 0 ? low : null;
   }
 
   mean(flowId: number): number | null {
-    const member = this.samples.memberOfFlow.get(flowId);
-    return member === undefined ? null : this.samples.meanOf(member);
+    const member = this.samples.memberOfFlow[flowId];
+    return member < 0 ? null : this.samples.meanOf(member);
   }
 
   meanQueue(flowId: number): number {
-    const own = this.samples.members[this.samples.memberOfFlow.get(flowId) ?? -1];
-    return own ? mean(own.map((sample) => this.samples.delaySeconds[sample] - this.rest[sample])) : 0;
+    const own = this.samples.members[this.samples.memberOfFlow[flowId]];
+    return own ? mean(Array.from(own, (sample) => this.samples.delaySeconds[sample] - this.rest[sample])) : 0;
   }
 
   /** How far the flow's delay moves apart from the shared queue, where that is far more than other flows'. */
   ownQueueSeconds(flowId: number): number {
-    const member = this.samples.memberOfFlow.get(flowId);
-    if (member === undefined || this.samples.members[member].length < MIN_SPREAD_SAMPLES) return 0;
+    const member = this.samples.memberOfFlow[flowId];
+    if (member < 0 || this.samples.members[member].length < MIN_SPREAD_SAMPLES) return 0;
     const spread = this.spreads[member];
     return spread > Math.max(OWN_QUEUE_SECONDS, OWN_QUEUE_FACTOR * this.noiseSeconds) ? spread : 0;
   }

@@ -7,11 +7,11 @@ import { type FlowTotals, LONG_FLOW_SEGMENTS, Trait } from "../track/flow-fields
 import type { FlowState } from "../track/flow-state.js";
 import { SATURATED_UTILIZATION } from "./backlog.js";
 import { ACKS_ONLY, classifyQuic, classifyTcp, NON_TCP, SHORT, type Verdict } from "./classes.js";
-import { type FlowSignals, NO_SIGNALS, signalsByFlow } from "./flow-signals.js";
+import { type FlowSignals, NO_FLOW_SIGNALS, signalsByFlow } from "./flow-signals.js";
 import type { LinkStudy } from "./link-study.js";
 import type { RoundTrip } from "./round-trips.js";
 import { countUpTo, seriesQuantile } from "./search.js";
-import { receiveWindowOf } from "./window-limit.js";
+import { receiveWindowOf, scaledWindowOf } from "./window-limit.js";
 
 const PROTOCOL_NAMES = new Map([
   [1, "icmp"],
@@ -46,7 +46,7 @@ export class Rows {
   constructor(private readonly study: LinkStudy) {
     const { scene, queue } = study;
     this.signals = signalsByFlow(study);
-    this.overflowTimes = new Float64Array((queue.local ?? []).map((suspect) => suspect.timeSeconds)).sort();
+    this.overflowTimes = queue.local?.timeSeconds.toSorted() ?? new Float64Array(0);
     this.classOfFlow = new Uint8Array(scene.flows.flowCount);
     const usual =
       seriesQuantile(scene.senderHalves.delaySeconds, 0.5) +
@@ -60,7 +60,7 @@ export class Rows {
     const id = scene.flowIds[row];
     const totals = scene.flows.totalsOf(id);
     const state = scene.flows.stateOf(id);
-    const { upstreamDrops, downstreamDrops } = this.signals.get(id) ?? NO_SIGNALS;
+    const { upstreamDrops, downstreamDrops } = this.signals.get(id) ?? NO_FLOW_SIGNALS;
     return {
       id,
       senderSideRttSeconds: queue.roundTrips.of(id, totals).senderSideSeconds,
@@ -69,7 +69,7 @@ export class Rows {
       payloadBytes: totals.payloadBytes,
       opened: (totals.traits & Trait.OPENED) !== 0,
       closed: (totals.traits & Trait.CLOSED) !== 0,
-      receiveWindowBytes: state && receiveWindowOf(state),
+      receiveWindowBytes: state ? receiveWindowOf(state) : scaledWindowOf(totals),
       remoteSide:
         upstreamDrops + downstreamDrops === 0
           ? null
@@ -85,7 +85,7 @@ export class Rows {
     const totals = scene.flows.totalsOf(id);
     const key = scene.flows.index.keyOf(id);
     const quic = isQuic(totals, key);
-    const signals = this.signals.get(id) ?? NO_SIGNALS;
+    const signals = this.signals.get(id) ?? NO_FLOW_SIGNALS;
     const roundTrip = totals.traits & Trait.TCP || quic ? queue.roundTrips.of(id, totals) : NO_ROUND_TRIP;
     const verdict = this.verdictOf(id, totals, quic, roundTrip);
     this.classOfFlow[id] = FLOW_CLASSES.indexOf(verdict.class);
@@ -134,7 +134,7 @@ export class Rows {
       countUpTo(this.overflowTimes, state.firstDataSeconds);
     const flow = {
       state,
-      signals: this.signals.get(id) ?? NO_SIGNALS,
+      signals: this.signals.get(id) ?? NO_FLOW_SIGNALS,
       rttSeconds:
         roundTrip.meanSeconds ||
         (roundTrip.baseSeconds ? roundTrip.baseSeconds + queuedSeconds : this.usualRttSeconds),

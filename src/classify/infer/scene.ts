@@ -5,6 +5,7 @@ import { Trait } from "../track/flow-fields.js";
 import type { FlowTable } from "../track/flow-table.js";
 import { Signal } from "../track/signal-log.js";
 import type { Tracker } from "../track/tracker.js";
+import { indexesWhere, pick } from "./columns.js";
 import { DelaySamples } from "./delay-samples.js";
 import { Load } from "./load.js";
 
@@ -57,7 +58,7 @@ export class Scene {
   /** The samples that hold the queue if the tap is after it. */
   readonly upstreamDelays: DelaySamples;
   /** The signals of the stretch that still stand, as indexes into the log. */
-  readonly signals: number[] = [];
+  readonly signals: Int32Array;
   /** The step of a coarse clock; 0 for a fine one. */
   readonly clockStepSeconds: number;
   /** The full frame that carries the most bytes. */
@@ -83,10 +84,11 @@ export class Scene {
       direction.oneWayDelays.count > direction.senderHalves.count
         ? new DelaySamples(direction.oneWayDelays, this.load, flows.flowCount)
         : this.senderHalves;
-    direction.signals.kind.forEach((kind, index) => {
-      if (kind !== Signal.WITHDRAWN && this.load.covers(direction.signals.latestSeconds[index]))
-        this.signals.push(index);
-    });
+    const { length, kind, latestSeconds } = direction.signals;
+    this.signals = indexesWhere(
+      length,
+      (signal) => kind[signal] !== Signal.WITHDRAWN && this.load.covers(latestSeconds[signal]),
+    );
     const isCoarse =
       tracker.leastStepSeconds > COARSE_STEP_SECONDS &&
       tracker.leastStepSeconds < Infinity &&
@@ -125,13 +127,20 @@ export class Scene {
     return tap === "egress" ? this.upstreamDelays : this.receiverHalves;
   }
 
+  signalsOf(kind: Signal, otherKind = kind): Int32Array {
+    const { signals } = this;
+    const kinds = pick(this.direction.signals.kind, signals);
+    return pick(
+      signals,
+      indexesWhere(kinds.length, (index) => kinds[index] === kind || kinds[index] === otherKind),
+    );
+  }
+
   /** When the signals of that kind happened, in order. */
-  signalTimes(kind: number): Float64Array {
+  signalTimes(kind: Signal): Float64Array {
     let times = this.timesByKind.get(kind);
     if (times) return times;
-    const log = this.direction.signals;
-    const chosen = this.signals.filter((signal) => log.kind[signal] === kind);
-    times = new Float64Array(chosen.map((signal) => log.latestSeconds[signal])).sort();
+    times = pick(this.direction.signals.latestSeconds, this.signalsOf(kind)).sort();
     this.timesByKind.set(kind, times);
     return times;
   }

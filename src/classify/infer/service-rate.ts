@@ -112,7 +112,7 @@ export function findPlateau({ load, clockStepSeconds, direction }: Scene): Plate
 export function findDroppingTrains(scene: Scene): ServiceRate | null {
   const { load, direction } = scene;
   const log = direction.signals;
-  const holes = scene.signals.filter((signal) => log.kind[signal] === Signal.LOST_BEFORE_TAP);
+  const holes = [...scene.signalsOf(Signal.LOST_BEFORE_TAP)];
   if (holes.length < MIN_WINDOWS || new Set(holes.map((signal) => log.flowId[signal])).size < 2) return null;
   const trainUpTo = (to: number): Window => windowOf(load, Math.max(0, to - TRAIN_CELLS), to);
   const atHoles = holes.map((signal) => trainUpTo(load.cellAt(log.earliestSeconds[signal])));
@@ -141,6 +141,11 @@ function admitted(scene: Scene, losses: Float64Array, from: number, to: number):
   };
 }
 
+function staysAbove(delays: Float64Array, from: number, to: number, least: number): boolean {
+  for (let cell = from; cell <= to; cell++) if (!(delays[cell] > least)) return false;
+  return true;
+}
+
 /** Before the queue: what was admitted while a queue stood, over that time plus the growth of the delay. */
 export function rateWhileQueued(scene: Scene, curve: DelayCurve): ServiceRate | null {
   const { load } = scene;
@@ -150,7 +155,7 @@ export function rateWhileQueued(scene: Scene, curve: DelayCurve): ServiceRate | 
   for (const seconds of [0.5, 0.1]) {
     const windows = load
       .windows(Math.max(seconds, 100 * scene.clockStepSeconds), 2 * WINDOW_PACKETS)
-      .filter(([from, to]) => delays.subarray(from, to + 1).every((delay) => delay > standing))
+      .filter(([from, to]) => staysAbove(delays, from, to, standing))
       .map(([from, to]) => {
         const window = admitted(scene, losses, from, to);
         return { ...window, seconds: window.seconds + delays[to] - delays[from] };

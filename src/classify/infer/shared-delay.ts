@@ -1,4 +1,5 @@
-import { clamp, median, quantile } from "../../units/statistics.js";
+import { clamp, quantile } from "../../units/statistics.js";
+import { holdUnder, indexesWhere, pick } from "./columns.js";
 import { DelayCurve } from "./delay-curve.js";
 import type { DelaySamples } from "./delay-samples.js";
 import { select, seriesQuantile } from "./search.js";
@@ -21,20 +22,17 @@ export const HOST_JITTER_SECONDS = 0.0005;
  * only where no lasting flow has any.
  */
 function samplesToUse(samples: DelaySamples, isSteady: boolean[]): Int32Array {
-  const { member, timeSeconds } = samples;
+  const { member, timeSeconds, count } = samples;
   const lasts = samples.members.map((own, index) => isSteady[index] && own.length >= LASTING_SAMPLES);
-  const nextLasting = new Float64Array(samples.count + 1).fill(Infinity);
-  for (let sample = samples.count - 1; sample >= 0; sample--) {
-    nextLasting[sample] = lasts[member[sample]] ? timeSeconds[sample] : nextLasting[sample + 1];
-  }
-  const used = new Int32Array(samples.count);
-  let count = 0;
-  for (let sample = 0, lastLasting = -Infinity; sample < samples.count; sample++) {
-    if (lasts[member[sample]]) lastLasting = timeSeconds[sample];
-    else if (!isSteady[member[sample]] || nextLasting[sample] - lastLasting < MAX_POINT_SECONDS) continue;
-    used[count++] = sample;
-  }
-  return used.subarray(0, count);
+  const lasting = indexesWhere(count, (sample) => lasts[member[sample]]);
+  let passed = 0;
+  return indexesWhere(count, (sample) => {
+    if (lasts[member[sample]]) return ++passed > 0;
+    const isBetween = passed > 0 && passed < lasting.length;
+    const isCovered =
+      isBetween && timeSeconds[lasting[passed]] - timeSeconds[lasting[passed - 1]] < MAX_POINT_SECONDS;
+    return isSteady[member[sample]] && !isCovered;
+  });
 }
 
 /** The flows to start from: those that last throughout, since a late one may never have met a short queue. */
@@ -46,52 +44,54 @@ function spanning({ members, timeSeconds, count }: DelaySamples): boolean[] {
   return spans.filter(Boolean).length >= 2 ? spans : members.map(() => true);
 }
 
+/** Where the point that starts at a sample ends. */
+function endOfPoint(times: Float64Array, start: number): number {
+  const limit = Math.min(times.length, start + POINT_SAMPLES);
+  let end = start + 1;
+  while (end < limit && times[end] - times[start] <= MAX_POINT_SECONDS) end++;
+  return end;
+}
+
+/** Replaces the samples by points, each the median of a few, and returns how many. */
+function gatherPoints(times: Float64Array, excesses: Float64Array): number {
+  const held = new Float64Array(POINT_SAMPLES);
+  let points = 0;
+  for (let start = 0, end; start < times.length; start = end) {
+    end = endOfPoint(times, start);
+    let sumSeconds = 0;
+    for (let sample = start; sample < end; sample++) {
+      sumSeconds += times[sample];
+      held[sample - start] = excesses[sample];
+    }
+    times[points] = sumSeconds / (end - start);
+    excesses[points++] = select(held, end - start, (end - start - 1) >> 1);
+  }
+  return points;
+}
+
 function fitCurve(
   samples: DelaySamples,
-  bases: number[],
+  bases: Float64Array,
   used: Int32Array,
   ceilings?: Float64Array,
 ): DelayCurve {
-  const times: number[] = [];
-  const delays: number[] = [];
-  const excesses = new Float64Array(POINT_SAMPLES);
-  let held = 0;
-  let firstSeconds = 0;
-  let sumSeconds = 0;
-  const closePoint = (): void => {
-    times.push(sumSeconds / held);
-    delays.push(select(excesses, held, (held - 1) >> 1));
-    held = sumSeconds = 0;
-  };
-  for (let index = 0; index < used.length; index++) {
-    const sample = used[index];
-    const member = samples.member[sample];
-    const timeSeconds = samples.timeSeconds[sample];
-    if (held > 0 && timeSeconds - firstSeconds > MAX_POINT_SECONDS) closePoint();
-    if (held === 0) firstSeconds = timeSeconds;
-    const excess = samples.delaySeconds[sample] - bases[member];
-    excesses[held++] = ceilings ? Math.min(excess, ceilings[sample]) : excess;
-    sumSeconds += timeSeconds;
-    if (held === POINT_SAMPLES) closePoint();
-  }
-  if (held > 0) closePoint();
-  return new DelayCurve(new Float64Array(times), new Float64Array(delays));
+  const all = samples.above(bases);
+  const excesses = pick(ceilings ? holdUnder(all, ceilings) : all, used);
+  const times = pick(samples.timeSeconds, used);
+  const points = gatherPoints(times, excesses);
+  return new DelayCurve(times.slice(0, points), excesses.slice(0, points));
 }
 
 /** Shifts all the constants together, so that the shared delay is 0 where the link was idle. */
-function anchored(samples: DelaySamples, bases: number[], ceilings: Float64Array): number[] {
-  const excesses: number[] = [];
-  ceilings.forEach((ceiling, sample) => {
-    if (ceiling === 0) excesses.push(samples.delaySeconds[sample] - bases[samples.member[sample]]);
-  });
-  const shift = excesses.length === 0 ? 0 : median(excesses);
+function anchored(samples: DelaySamples, bases: Float64Array, idle: Int32Array): Float64Array {
+  const shift = idle.length === 0 ? 0 : seriesQuantile(pick(samples.above(bases), idle), 0.5);
   return bases.map((base) => base + shift);
 }
 
 /** The curve's lowest point; or lower, where the least samples of lasting flows show a moment that it smoothed over. */
-function lowestLevel(samples: DelaySamples, bases: number[], curve: DelayCurve): number {
+function lowestLevel(samples: DelaySamples, bases: Float64Array, curve: DelayCurve): number {
   const lowestPoint = seriesQuantile(curve.delaySeconds, 0.0005);
-  const spreads = samples.spreads(samples.less(curve.atEach(samples.timeSeconds)));
+  const spreads = samples.spreads(samples.less(curve));
   const usual = samples.typical(spreads);
   const dips = samples.members.flatMap((own, member) =>
     own.length >= LASTING_SAMPLES && spreads[member] <= 2 * usual
@@ -108,7 +108,8 @@ function lowestLevel(samples: DelaySamples, bases: number[], curve: DelayCurve):
 export function sharedDelay(samples: DelaySamples, ceiling?: DelayCurve): DelayCurve {
   const { members, timeSeconds } = samples;
   const ceilings = ceiling?.atEach(timeSeconds);
-  let bases = members.map((_, member) => samples.quantileOf(member, samples.delaySeconds, 0));
+  const idle = indexesWhere(ceilings?.length ?? 0, (sample) => ceilings![sample] === 0);
+  let bases = samples.quantiles(samples.delaySeconds, 0);
   let used = samplesToUse(
     samples,
     members.map(() => true),
@@ -116,21 +117,21 @@ export function sharedDelay(samples: DelaySamples, ceiling?: DelayCurve): DelayC
   let curve = fitCurve(samples, bases, samplesToUse(samples, spanning(samples)), ceilings);
   const rounds = clamp(ROUND_BUDGET_SAMPLES / samples.count, MIN_ROUNDS, MAX_ROUNDS);
   for (let round = 0; round < rounds; round++) {
-    const rest = samples.less(curve.atEach(timeSeconds));
-    bases = members.map((_, member) => samples.quantileOf(member, rest, 0.5));
-    if (ceilings) bases = anchored(samples, bases, ceilings);
+    const rest = samples.less(curve);
+    bases = samples.quantiles(rest, 0.5);
+    if (ceilings) bases = anchored(samples, bases, idle);
     if (round === 1 || round === 5) {
       const spreads = samples.spreads(rest);
       const limit = STRAY_FACTOR * samples.typical(spreads) + HOST_JITTER_SECONDS;
       used = samplesToUse(
         samples,
-        spreads.map((spread) => spread <= limit),
+        Array.from(spreads, (spread) => spread <= limit),
       );
     }
     curve = fitCurve(samples, bases, used, ceilings);
   }
   if (samples.count === 0) return curve;
-  const floor = ceilings?.includes(0) ? 0 : lowestLevel(samples, bases, curve);
+  const floor = idle.length > 0 ? 0 : lowestLevel(samples, bases, curve);
   return new DelayCurve(
     curve.timeSeconds,
     curve.delaySeconds.map((delay) => Math.max(0, delay - floor)),
@@ -139,5 +140,5 @@ export function sharedDelay(samples: DelaySamples, ceiling?: DelayCurve): DelayC
 
 /** How far a typical flow's samples stray from the curve. */
 export function misfitSeconds(samples: DelaySamples, curve: DelayCurve): number {
-  return samples.typical(samples.spreads(samples.less(curve.atEach(samples.timeSeconds))));
+  return samples.typical(samples.spreads(samples.less(curve)));
 }

@@ -1,6 +1,7 @@
 import { drainSeconds } from "../../units/size.js";
 import { harmonicMean, median, sum } from "../../units/statistics.js";
 import { type ClassShare, type Flow, FLOW_CLASSES, type Link, type Traffic } from "../measurement.js";
+import { Signal } from "../track/signal-log.js";
 import type { LocalSignals } from "./link-figures.js";
 import type { LinkStudy } from "./link-study.js";
 import type { Rows } from "./rows.js";
@@ -17,11 +18,13 @@ export interface CongestionEvent {
 
 function congestionEvents(signals: LocalSignals, spanSeconds: number): CongestionEvent[] {
   const events: CongestionEvent[] = [];
-  signals.timeSeconds.forEach((time, index) => {
-    const last = events.at(-1);
-    if (last && (signals.isRough[index] || time <= last.startSeconds + spanSeconds)) last.signals++;
-    else events.push({ startSeconds: time, signals: 1 });
-  });
+  const { timeSeconds, kind } = signals;
+  for (let start = 0, end; start < timeSeconds.length; start = end) {
+    end = countUpTo(timeSeconds, timeSeconds[start] + spanSeconds, start + 1);
+    // A time that is only presumed is too rough to start an event.
+    while (end < kind.length && kind[end] === Signal.PRESUMED_LOST) end++;
+    events.push({ startSeconds: timeSeconds[start], signals: end - start });
+  }
   return events;
 }
 
@@ -71,12 +74,7 @@ function fullQueueSeconds({ queue }: LinkStudy, link: Link): number {
   if (link.bufferBytes && link.capacityBitsPerSecond && !link.p99QueueDelaySeconds) {
     return drainSeconds(link.bufferBytes, link.capacityBitsPerSecond);
   }
-  return (
-    seriesQuantile(
-      (queue.local ?? []).map((suspect) => suspect.levelSeconds),
-      0.75,
-    ) || 0
-  );
+  return seriesQuantile(queue.local?.levelSeconds ?? [], 0.75) || 0;
 }
 
 /** BSCL's inputs (Dhamdhere, Jiang and Dovrolis) and the other totals over flows. */

@@ -3,7 +3,7 @@ import { formatBytes, formatCountOf, formatDuration, formatRate, formatShare } f
 import { bytesIn } from "../../units/size.js";
 import type { Flow, Link, Traffic } from "../measurement.js";
 import type { Oddities } from "../track/direction.js";
-import { Trait } from "../track/flow-fields.js";
+import { Trait, UNKNOWN_SCALE } from "../track/flow-fields.js";
 import { LONG_IDLE_SECONDS } from "../track/load-series.js";
 import { dropsEarly } from "./buffer.js";
 import type { LinkStudy } from "./link-study.js";
@@ -154,7 +154,7 @@ function ofLink(study: LinkStudy, link: Link, traffic: Traffic): Candidate[] {
     ],
     [
       "no-congestion",
-      queue.local?.length === 0 &&
+      queue.local?.count === 0 &&
         "The queue dropped and marked nothing, so the capture does not show the link under congestion.",
     ],
     [
@@ -192,7 +192,7 @@ function ofFlows({ scene }: LinkStudy, flows: Flow[]): Candidate[] {
     if (flow.class === "short" || flow.class === "non-tcp") return;
     const state = scene.flows.stateOf(scene.flowIds[row])!;
     if (flow.protocol === "quic") quic++;
-    else if (state.traits & Trait.ACKNOWLEDGED && state.windowScale === null) unscaled++;
+    else if (state.traits & Trait.ACKNOWLEDGED && state.windowScale === UNKNOWN_SCALE) unscaled++;
     if (flow.baseRttSeconds === null) untimed++;
   });
   const long = (count: number): string => formatCountOf(count, "long flow");

@@ -1,4 +1,5 @@
 import { formatBytes, formatShare } from "../../units/format.js";
+import { type FlowTotals, UNKNOWN_SCALE } from "../track/flow-fields.js";
 import type { FlowState } from "../track/flow-state.js";
 
 const MIN_FLIGHTS = 20;
@@ -46,10 +47,14 @@ export function unusedWindow(state: FlowState, rttSeconds: number, reductions: n
   return `Keeps about ${formatBytes(meanBytes)} in flight, where its losses would allow ${formatBytes(allowedBytes)}, and fills no window.`;
 }
 
-/** The most that the receiver lets be in flight. Without the scale, that shows only if the flight keeps reaching it. */
+/** The most that the receiver lets be in flight, where the handshake gives its scale. */
+export function scaledWindowOf({ maxWindow, windowScale }: FlowTotals): number | null {
+  return maxWindow === 0 || windowScale === UNKNOWN_SCALE ? null : maxWindow * 2 ** windowScale;
+}
+
+/** The same for any flow. Without the scale, that shows only if the flight keeps reaching it. */
 export function receiveWindowOf(state: FlowState): number | null {
-  if (state.maxWindow === 0) return null;
-  if (state.windowScale !== null) return state.maxWindow * 2 ** state.windowScale;
+  if (state.maxWindow === 0 || state.windowScale !== UNKNOWN_SCALE) return scaledWindowOf(state);
   if (state.flights < MIN_FLIGHTS || state.flightsAtWindow < FILLED_SHARE * state.flights) return null;
   const scale = Math.round(Math.log2(state.flightSumBytes / state.flights / (state.windowSum / state.acks)));
   return state.maxWindow * 2 ** Math.max(0, scale);
@@ -59,7 +64,7 @@ export function receiveWindowOf(state: FlowState): number | null {
 export function filledWindow(state: FlowState, rttSeconds: number, reductions: number): string | null {
   const largest = receiveWindowOf(state);
   if (largest === null) return null;
-  if (state.windowScale === null && !isHeldBack(state, rttSeconds, reductions)) return null;
+  if (state.windowScale === UNKNOWN_SCALE && !isHeldBack(state, rttSeconds, reductions)) return null;
   const window = (largest * state.windowSum) / state.acks / state.maxWindow;
   if (state.flights >= MIN_FLIGHTS && state.flightsAtWindow >= FILLED_SHARE * state.flights) {
     const share = formatShare(state.flightsAtWindow / state.flights);

@@ -5,7 +5,15 @@ export const BLOCK_PACKETS = 1 << BLOCK_SHIFT;
 const IN_BLOCK = BLOCK_PACKETS - 1;
 
 /** The 32-bit words of a record. */
-const Word = { FLOW: 0, SIZES: 1, MARKS: 2, SEQUENCE: 3, ACKNOWLEDGMENT: 4, STAMP: 5, ECHO: 6 } as const;
+const enum Word {
+  FLOW = 0,
+  SIZES = 1,
+  MARKS = 2,
+  SEQUENCE = 3,
+  ACKNOWLEDGMENT = 4,
+  STAMP = 5,
+  ECHO = 6,
+}
 const RECORD_WORDS = 7;
 export const BLOCK_BYTES = BLOCK_PACKETS * (Float64Array.BYTES_PER_ELEMENT + RECORD_WORDS * 4);
 

@@ -15,15 +15,16 @@ function leadingBits(word: number, bits: number): number {
   return bits <= 0 ? 0 : bits >= 32 ? word : word >>> (32 - bits);
 }
 
+function fold(hash: number, word: number, bits: number): number {
+  return Math.imul(hash ^ (hash >>> 15) ^ leadingBits(word, bits), 0x9e3779b1);
+}
+
 function slotOf(packet: Packet, ofSource: boolean, level: number): number {
   const bits = packet.ipVersion === 4 ? 96 + IPV4_PREFIXES[level] : IPV6_PREFIXES[level];
-  const words = ofSource
-    ? [packet.source0, packet.source1, packet.source2, packet.source3]
-    : [packet.destination0, packet.destination1, packet.destination2, packet.destination3];
-  let hash = bits;
-  for (let index = 0; index < words.length; index++) {
-    hash = Math.imul(hash ^ (hash >>> 15) ^ leadingBits(words[index], bits - 32 * index), 0x9e3779b1);
-  }
+  let hash = fold(bits, ofSource ? packet.source0 : packet.destination0, bits);
+  hash = fold(hash, ofSource ? packet.source1 : packet.destination1, bits - 32);
+  hash = fold(hash, ofSource ? packet.source2 : packet.destination2, bits - 64);
+  hash = fold(hash, ofSource ? packet.source3 : packet.destination3, bits - 96);
   return (hash ^ (hash >>> 14)) & (VOTE_SLOTS - 1);
 }
 

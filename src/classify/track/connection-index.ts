@@ -1,3 +1,4 @@
+import { joinPorts } from "../../pcap/packet-store.js";
 import type { Packet } from "../../pcap/packet.js";
 import { withRoom } from "./room.js";
 
@@ -20,10 +21,6 @@ export interface FlowKey {
 
 function kindOf(packet: Packet): number {
   return packet.protocol | (packet.ipVersion << 8) | (packet.sourcePort < 0 ? 0 : HAS_PORTS);
-}
-
-export function joinPorts(first: number, second: number): number {
-  return (first << 16) | (second & 0xffff);
 }
 
 function fold(word0: number, word1: number, word2: number): number {

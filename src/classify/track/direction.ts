@@ -1,4 +1,5 @@
 import type { Packet } from "../../pcap/packet.js";
+import { settleFields } from "../../units/settle.js";
 import { DelayLog } from "./delay-log.js";
 import { LoadSeries } from "./load-series.js";
 import { Signal, SignalLog } from "./signal-log.js";
@@ -47,6 +48,10 @@ export class Direction {
   echoes = 0;
   readonly passages = new Passages();
   readonly oddities = new Oddities();
+
+  constructor() {
+    for (const part of [this, this.passages, this.oddities]) settleFields(part);
+  }
 
   addPassage(packet: Packet, flowId: number): void {
     const { timeSeconds, departureSeconds } = packet;

@@ -26,8 +26,8 @@ export class FlowArchive {
     times[at++] = flow.startSeconds;
     times[at] = flow.endSeconds;
     at = slot * COUNTS;
-    counts[at++] = flow.traits;
-    counts[at++] = flow.packets;
+    counts[at++] = flow.traits | (flow.maxWindow << 16);
+    counts[at++] = flow.packets | (flow.windowScale << 16);
     counts[at++] = flow.wireBytes;
     counts[at++] = flow.payloadBytes;
     counts[at++] = flow.segments | (flow.bursts << 8) | (flow.burstSquares << 16);
@@ -51,8 +51,10 @@ export class FlowArchive {
     flow.startSeconds = times[at++];
     flow.endSeconds = times[at];
     at = slot * COUNTS;
-    flow.traits = counts[at++];
-    flow.packets = counts[at++];
+    flow.traits = counts[at] & 0xffff;
+    flow.maxWindow = counts[at++] >>> 16;
+    flow.packets = counts[at] & 0xffff;
+    flow.windowScale = counts[at++] >> 16;
     flow.wireBytes = counts[at++];
     flow.payloadBytes = counts[at++];
     flow.segments = counts[at] & 0xff;

@@ -1,21 +1,26 @@
 /** A short flow sends fewer segments than this in all. */
 export const LONG_FLOW_SEGMENTS = 90;
 
-export const Trait = {
-  TCP: 1,
-  OPENED: 2,
-  CLOSED: 4,
-  USES_ECN: 8,
+/** For a handshake that was not captured whole. */
+export const UNKNOWN_SCALE = -1;
+
+export const enum Trait {
+  TCP = 1,
+  OPENED = 2,
+  CLOSED = 4,
+  USES_ECN = 8,
   /** The opposite direction acknowledged something. */
-  ACKNOWLEDGED: 16,
-  QUIC_HANDSHAKE: 32,
+  ACKNOWLEDGED = 16,
+  QUIC_HANDSHAKE = 32,
   /** A datagram that QUIC would not have sent. */
-  NOT_QUIC: 64,
+  NOT_QUIC = 64,
   /** Its sender half was timed from duplicate ACKs, which errs both ways. */
-  TIMED_BY_LOSSES: 128,
-  ECHOING_CONGESTION: 256,
-  MARKED_SINCE_ECHO: 512,
-} as const;
+  TIMED_BY_LOSSES = 128,
+  ECHOING_CONGESTION = 256,
+  MARKED_SINCE_ECHO = 512,
+  /** A new connection has taken over its ports. */
+  REPLACED = 1024,
+}
 
 /** Given a used object, a subclass's constructor sets that one's fields afresh, which spares the garbage collector. */
 class Reusable {
@@ -44,11 +49,13 @@ export class FlowFields extends Reusable {
   sent = -1;
   nextSequence = 0;
   acknowledged = 0;
-  /** The receiver's last window before scaling, and its ACKs. */
-  window = -1;
   acks = 0;
-  /** ACKs that wait for the echo of their timestamp; see timestamps.ts. */
-  probeCount = 0;
+  /** Its segments on the scoreboard are numbered from the first up to the next. */
+  firstSegment = 0;
+  nextSegment = 0;
+  /** Where their ring is, and its slots less one. */
+  ring = 0;
+  ringMask = -1;
 
   payloadBytes = 0;
   lastPayloadBytes = 0;
@@ -57,11 +64,17 @@ export class FlowFields extends Reusable {
   maxFlightBytes = 0;
   lastTimestamp = 0;
   lastEcho = 0;
-  awaitedEcho = 0;
-  echoedAcknowledged = -1;
   /** The silence before the last segment, if it was long enough for a timeout; otherwise 0. */
   lastSilenceSeconds = 0;
+  /** ACKs that wait for the echo of their timestamp; see timestamps.ts. */
+  probeCount = 0;
+  awaitedEcho = 0;
+  echoedAcknowledged = -1;
 
+  /** The position at which its first segment on the scoreboard starts. */
+  boardStart = 0;
+  /** The receiver's last window before scaling, its largest, and the sum over its ACKs. */
+  window = -1;
   maxWindow = 0;
   windowSum = 0;
   lastAckTimestamp = 0;
@@ -89,6 +102,8 @@ export class FlowFields extends Reusable {
   flightSquares = 0;
   /** From this direction's SYN; -1 where not offered, and -2 where not captured. */
   offeredScale = -2;
+  /** The shift of the receiver's window. */
+  windowScale = UNKNOWN_SCALE;
   offeredSegmentBytes = -1;
   initialSequence = 0;
   firstTimestamp = 0;
@@ -128,5 +143,7 @@ export type FlowTotals = Pick<
   | "bursts"
   | "burstSquares"
   | "initialSequence"
+  | "maxWindow"
+  | "windowScale"
   | `${"senderHalf" | "receiverHalf" | "wholeRtt"}${"" | "At"}Seconds`
 >;

@@ -1,7 +1,8 @@
 import type { Packet } from "../../pcap/packet.js";
+import { settleFields } from "../../units/settle.js";
 import type { Direction } from "./direction.js";
-import { FlowFields, LONG_FLOW_SEGMENTS } from "./flow-fields.js";
-import { type Rings, Scoreboard } from "./scoreboard.js";
+import { FlowFields, LONG_FLOW_SEGMENTS, UNKNOWN_SCALE } from "./flow-fields.js";
+import type { Scoreboard } from "./scoreboard.js";
 
 /** RFC 7323 §2.3. */
 const MAX_WINDOW_SCALE = 14;
@@ -10,35 +11,33 @@ const WINDOW_SLACK = 0.08;
 
 /** The fields that start as small integers and do not stay so. */
 const WIDE_FIELDS =
-  /Seconds$|^(windowSum|flightSumBytes|flightSquares|maxFlightBytes|echoedAcknowledged|highestRepaired)$/;
+  /Seconds$|^(windowSum|flightSumBytes|flightSquares|maxFlightBytes|echoedAcknowledged|highestRepaired|boardStart)$/;
 
 /** One direction of a connection. */
 export class FlowState extends FlowFields {
   readonly reverse: FlowState;
-  readonly board: Scoreboard;
   readonly probes: number[] = [];
   /** Pairs of position and signal index for the latest retransmissions, which may yet prove needless. */
   readonly resends: number[] = [];
 
   constructor(
     public direction: Direction,
-    rings: Rings,
+    readonly board: Scoreboard,
     reverse?: FlowState,
   ) {
     super();
-    this.board = new Scoreboard(rings);
-    this.reverse = reverse ?? new FlowState(direction, rings, this);
+    this.reverse = reverse ?? new FlowState(direction, board, this);
   }
 
-  /** V8 compiles all code anew when a field first holds a fraction. Doing this to one flow settles it for all. */
-  widen(): this {
-    for (const name of Object.keys(this)) if (WIDE_FIELDS.test(name)) Reflect.set(this, name, NaN);
+  /** Doing this to one flow settles the fields of all. */
+  settle(): this {
+    settleFields(this, WIDE_FIELDS);
     return this;
   }
 
   clear(): void {
+    this.board.restartAt(this, 0);
     new FlowFields(this);
-    this.board.restartAt(0);
     if (this.resends.length > 0) this.resends.length = 0;
   }
 
@@ -57,11 +56,13 @@ export class FlowState extends FlowFields {
     return Math.max(this.lastDataSeconds - this.firstDataSeconds, 1e-6);
   }
 
-  /** The shift of the receiver's window; null where the handshake was not captured whole. */
-  get windowScale(): number | null {
-    const offered = this.reverse.offeredScale;
-    if (this.offeredScale === -1 || offered === -1) return 0;
-    return offered < 0 ? null : Math.min(MAX_WINDOW_SCALE, offered);
+  /** Call when this direction's SYN has told its offer. Both ends must make one (RFC 7323 §2.2). */
+  agreeOnScale(): void {
+    for (const flow of [this, this.reverse]) {
+      const offered = flow.reverse.offeredScale;
+      if (flow.offeredScale === -1 || offered === -1) flow.windowScale = 0;
+      else if (offered >= 0) flow.windowScale = Math.min(MAX_WINDOW_SCALE, offered);
+    }
   }
 
   /** Sequence numbers wrap (RFC 9293 §3.4), so each is read as the nearest position to the highest one sent. */
@@ -94,7 +95,10 @@ export class FlowState extends FlowFields {
   addFlight(flightBytes: number): void {
     if (flightBytes <= 0 || this.window <= 0) return;
     // Where the scale is unknown, the least that would allow this flight is tried.
-    const scale = this.windowScale ?? 32 - Math.clz32(Math.ceil(flightBytes / this.window) - 1);
+    const scale =
+      this.windowScale !== UNKNOWN_SCALE
+        ? this.windowScale
+        : 32 - Math.clz32(Math.ceil(flightBytes / this.window) - 1);
     const room = this.window * (1 << Math.min(scale, MAX_WINDOW_SCALE)) - flightBytes;
     if (room < Math.max(this.segmentBytes, flightBytes * WINDOW_SLACK)) this.flightsAtWindow++;
     this.flights++;

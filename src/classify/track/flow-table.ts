@@ -1,3 +1,4 @@
+import { NO_TAG, type PacketStore, TAG_BITS } from "../../pcap/packet-store.js";
 import { type Packet, TcpFlag } from "../../pcap/packet.js";
 import { InputError } from "../../units/errors.js";
 import { formatCount } from "../../units/format.js";
@@ -7,12 +8,8 @@ import { Direction } from "./direction.js";
 import { FlowArchive } from "./flow-archive.js";
 import { type FlowTotals, LONG_FLOW_SEGMENTS, Trait } from "./flow-fields.js";
 import { FlowState } from "./flow-state.js";
-import { RecentFlows } from "./recent-flows.js";
 import { withRoom } from "./room.js";
-import { Rings } from "./scoreboard.js";
-
-const { ACK, SYN } = TcpFlag;
-const { CLOSED, OPENED } = Trait;
+import { Scoreboard } from "./scoreboard.js";
 
 export interface FlowLimits {
   connections: number;
@@ -24,31 +21,51 @@ export const FLOW_LIMITS: FlowLimits = { connections: 5_000_000, followedShort: 
 /** A connection that was active this recently gets another turn before it is archived. */
 const RECENT_SECONDS = 1;
 const MAX_REPRIEVES = 4;
+/** Past this many connections, those that have finished go to the archive without waiting for the limit. */
+const ALWAYS_FOLLOWED = 1 << 12;
 /** Longer than the two hours between keep-alives (RFC 9293 §3.8.4). What follows is a new connection. */
 const ABANDONED_SECONDS = 3 * 3600;
 
 /** A SYN that does not repeat the flow's own belongs to a new connection on the same ports. */
 function reusesPorts(packet: Packet, flow: FlowState): boolean {
-  if (flow.packets === 0) return !(packet.tcpFlags & ACK) && flow.reverse.packets > 1;
-  return !(flow.traits & OPENED) || flow.initialSequence !== packet.sequence;
+  if (flow.packets === 0) return !(packet.tcpFlags & TcpFlag.ACK) && flow.reverse.packets > 1;
+  return !(flow.traits & Trait.OPENED) || flow.initialSequence !== packet.sequence;
+}
+
+function isSyn(packet: Packet): boolean {
+  return (packet.tcpFlags & TcpFlag.SYN) !== 0 && packet.isTcp;
+}
+
+/** Whether the packet simply continues the flow that its ends name. */
+function goesOn(flow: FlowState, packet: Packet): boolean {
+  return !isSyn(packet) && flow.packets > 0 && packet.timeSeconds - flow.endSeconds <= ABANDONED_SECONDS;
 }
 
 function isLong(flow: FlowState): boolean {
   return flow.packets >= 4 * LONG_FLOW_SEGMENTS || flow.segments >= LONG_FLOW_SEGMENTS;
 }
 
+/** Short, closed, with all its data acknowledged, and silent since. */
+function isFinished(flow: FlowState, timeSeconds: number): boolean {
+  const isClosed = (flow.traits & Trait.CLOSED) !== 0 && flow.firstSegment === flow.nextSegment;
+  return isClosed && timeSeconds - flow.endSeconds >= RECENT_SECONDS && !isLong(flow);
+}
+
 /** Every flow of the capture, and the direction of the link that each travels in. */
 export class FlowTable {
   readonly directions = [new Direction(), new Direction()];
   readonly index = new ConnectionIndex();
-  readonly recent = new RecentFlows(this.index);
   readonly compass = new Compass();
   tcpConnections = 0;
 
-  private readonly rings = new Rings();
+  /** By tag, the flow that its last packet went to. */
+  private readonly taggedIds = new Int32Array(1 << TAG_BITS);
+  /** Kept only so that V8 does not drop the loads of `prefetch`. */
+  private touched = NaN;
+  private readonly board = new Scoreboard();
   /** By flow id; null for a flow in the archive. */
   private readonly states: (FlowState | null)[] = [];
-  private readonly loaded = new FlowState(this.directions[0], this.rings).widen();
+  private readonly loaded = new FlowState(this.directions[0], this.board).settle();
   /** By connection, the direction of its first flow. */
   private firstDirection = new Int32Array(1024);
   private readonly archive = new FlowArchive();
@@ -62,14 +79,30 @@ export class FlowTable {
     return 2 * this.index.count;
   }
 
-  /** The packet's flow, given what the index finds for it. */
-  flowOf(packet: Packet, id: number): FlowState {
-    if (id < 0) return this.open(packet);
-    const flow = this.states[id] ?? this.revive(id, packet);
-    const isSyn = (packet.tcpFlags & SYN) !== 0 && packet.isTcp;
-    return isSyn || flow.packets === 0 || packet.timeSeconds - flow.endSeconds > ABANDONED_SECONDS
-      ? this.greet(packet, flow, isSyn)
-      : flow;
+  /** The flow that the last packet with this tag went to; null for a new tag, or a flow in the archive. */
+  flowOfTag(tag: number): FlowState | null {
+    return tag < 0 ? null : this.states[this.taggedIds[tag]];
+  }
+
+  /** Memory serves the loads of a short loop side by side, where each would stall the tracking of its packet. */
+  prefetch(store: PacketStore, start: number, end: number): void {
+    if (this.states.length === 0) return; // A tag that is not yet taken points at flow 0.
+    let touched = 0;
+    for (let slot = start | 0; slot < end; slot++) {
+      const flow = this.flowOfTag(store.tagOf(slot));
+      if (flow !== null)
+        touched += flow.endSeconds + flow.lastDataSeconds + flow.nextSegment + flow.reverse.id;
+    }
+    this.touched = touched;
+  }
+
+  flowOf(packet: Packet, tag: number): FlowState {
+    const tagged = this.flowOfTag(tag);
+    const known = tagged !== null && !(tagged.traits & Trait.REPLACED) ? tagged : this.search(packet);
+    const flow =
+      known === null ? this.open(packet) : goesOn(known, packet) ? known : this.greet(packet, known);
+    if (tag !== NO_TAG) this.taggedIds[tag < 0 ? ~tag : tag] = flow.id;
+    return flow;
   }
 
   directionIndexOf(flowId: number): number {
@@ -88,12 +121,19 @@ export class FlowTable {
     return state ?? this.loaded;
   }
 
+  private search(packet: Packet): FlowState | null {
+    const id = this.index.find(packet);
+    return id < 0 ? null : (this.states[id] ?? this.revive(id, packet));
+  }
+
   /** For a SYN, a first reply or the end of a long silence on ports that are known. */
-  private greet(packet: Packet, flow: FlowState, isSyn: boolean): FlowState {
+  private greet(packet: Packet, flow: FlowState): FlowState {
     const isAbandoned =
       packet.timeSeconds - Math.max(flow.endSeconds, flow.reverse.endSeconds) > ABANDONED_SECONDS;
-    if (isAbandoned || (isSyn && reusesPorts(packet, flow))) {
+    if (isAbandoned || (isSyn(packet) && reusesPorts(packet, flow))) {
       for (const direction of this.directions) direction.oddities.reusedPorts++;
+      flow.traits |= Trait.REPLACED;
+      flow.reverse.traits |= Trait.REPLACED;
       return this.open(packet);
     }
     if (flow.packets === 0) this.compass.compareWays(flow.reverse.linkWay, packet.linkWay);
@@ -108,7 +148,6 @@ export class FlowTable {
       );
     }
     const connection = this.index.add(packet) >> 1;
-    this.recent.forget(packet);
     if (packet.isTcp) this.tcpConnections++;
     this.firstDirection = withRoom(this.firstDirection, connection + 1);
     this.firstDirection[connection] = this.compass.place(packet);
@@ -141,7 +180,8 @@ export class FlowTable {
 
   private blankFlow({ timeSeconds }: Packet): FlowState {
     const { clock } = this;
-    if (clock.length < this.limits.followedShort) return this.newFlow(clock.length);
+    if (clock.length < this.limits.followedShort)
+      return this.finishedFlow(timeSeconds) ?? this.newFlow(clock.length);
     for (let reprieves = 0; ; reprieves++) {
       const slot = this.hand;
       this.hand = (slot + 1) % clock.length;
@@ -149,22 +189,35 @@ export class FlowTable {
       const { reverse } = first;
       if (isLong(first) || isLong(reverse)) return this.newFlow(slot);
       const isActive =
-        !((first.traits | reverse.traits) & CLOSED) &&
+        !((first.traits | reverse.traits) & Trait.CLOSED) &&
         timeSeconds - Math.max(first.endSeconds, reverse.endSeconds) < RECENT_SECONDS;
       if (isActive && reprieves < MAX_REPRIEVES) continue;
-      this.retire(first);
-      this.retire(reverse);
-      return first;
+      return this.retire(first);
     }
   }
 
-  private newFlow(clockSlot: number): FlowState {
-    return (this.clock[clockSlot] = new FlowState(this.directions[0], this.rings));
+  /** Using a finished connection's objects again keeps the heap small, and the garbage collector idle. */
+  private finishedFlow(timeSeconds: number): FlowState | null {
+    const { clock } = this;
+    for (let tries = 0; tries < MAX_REPRIEVES && clock.length >= ALWAYS_FOLLOWED; tries++) {
+      const first = clock[this.hand];
+      this.hand = (this.hand + 1) % clock.length;
+      if (isFinished(first, timeSeconds) && isFinished(first.reverse, timeSeconds)) return this.retire(first);
+    }
+    return null;
   }
 
-  private retire(flow: FlowState): void {
-    this.archive.save(flow.id, flow);
-    this.states[flow.id] = null;
-    flow.clear();
+  private newFlow(clockSlot: number): FlowState {
+    return (this.clock[clockSlot] = new FlowState(this.directions[0], this.board));
+  }
+
+  /** Moves a connection to the archive, and returns its first flow, now blank. */
+  private retire(first: FlowState): FlowState {
+    for (let way = 0, flow = first; way < 2; way++, flow = flow.reverse) {
+      this.archive.save(flow.id, flow);
+      this.states[flow.id] = null;
+      flow.clear();
+    }
+    return first;
   }
 }

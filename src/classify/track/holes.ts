@@ -19,12 +19,12 @@ export function openHoles(flow: FlowState, packet: Packet, skippedBytes: number)
   const segmentBytes = flow.segments > 1 ? flow.segmentBytes : usualSegmentBytes(flow, packet);
   const holes = Math.ceil(skippedBytes / segmentBytes);
   if (holes > MAX_HOLE_SEGMENTS) {
-    flow.board.restartAt(end);
+    flow.board.restartAt(flow, end);
     flow.acknowledged = end;
   } else {
     for (let hole = 1; hole <= holes; hole++) {
       const holeEnd = Math.min(end, flow.sent + hole * segmentBytes);
-      flow.board.push(holeEnd, flow.lastDataSeconds, packet);
+      flow.board.push(flow, holeEnd, flow.lastDataSeconds, packet);
     }
     flow.payloadBytes += skippedBytes;
     flow.segments += holes;
@@ -37,7 +37,8 @@ export function openHoles(flow: FlowState, packet: Packet, skippedBytes: number)
 export function wasOnlyLate(flow: FlowState, packet: Packet, segment: number): boolean {
   if (packet.hasTimestamp && ((packet.timestampValue - flow.lastTimestamp) | 0) < 0) return true;
   return (
-    packet.timeSeconds - flow.board.timeOf(segment) < Math.min(REORDERING_SECONDS, flow.leastRttSeconds / 2)
+    packet.timeSeconds - flow.board.timeOf(flow, segment) <
+    Math.min(REORDERING_SECONDS, flow.leastRttSeconds / 2)
   );
 }
 
@@ -45,8 +46,8 @@ function logHole(flow: FlowState, segment: number): void {
   flow.direction.signals.add(
     Signal.LOST_BEFORE_TAP,
     flow.id,
-    flow.board.markOf(segment),
-    flow.board.timeOf(segment),
+    flow.board.markOf(flow, segment),
+    flow.board.timeOf(flow, segment),
   );
 }
 
@@ -58,9 +59,12 @@ export function repairHole(flow: FlowState, segment: number, timeSeconds: number
   const { board } = flow;
   logHole(flow, segment);
   const rttSeconds = flow.recentRttSeconds;
-  const end = board.endOf(segment);
+  const end = board.endOf(flow, segment);
   const wasPassedOver = end < flow.highestRepaired;
-  const dueSeconds = Math.max(board.timeOf(segment) + rttSeconds, wasPassedOver ? 0 : flow.lastRepairSeconds);
+  const dueSeconds = Math.max(
+    board.timeOf(flow, segment) + rttSeconds,
+    wasPassedOver ? 0 : flow.lastRepairSeconds,
+  );
   // Without SACK, a silent sender may be waiting for its first timeout. With it, RACK would have acted (RFC 8985).
   const knewOfLoss = flow.lastDataSeconds > dueSeconds || flow.sacked > end;
   const isOverdue = knewOfLoss && timeSeconds > dueSeconds + OVERDUE_RTTS * rttSeconds;
@@ -77,8 +81,8 @@ export function repairHole(flow: FlowState, segment: number, timeSeconds: number
 /** A hole that is acknowledged with no retransmission is a packet that the capture missed. */
 export function acknowledgeHole(flow: FlowState, segment: number): void {
   const isJoining =
-    !(flow.traits & Trait.OPENED) && flow.board.timeOf(segment) - flow.startSeconds < JOINING_SECONDS;
-  const wasWindowProbe = flow.board.endOf(segment) - flow.board.startOf(segment) === 1;
+    !(flow.traits & Trait.OPENED) && flow.board.timeOf(flow, segment) - flow.startSeconds < JOINING_SECONDS;
+  const wasWindowProbe = flow.board.endOf(flow, segment) - flow.board.startOf(flow, segment) === 1;
   if (!isJoining && !wasWindowProbe) flow.direction.oddities.missedByCapture++;
 }
 
@@ -86,7 +90,7 @@ export function acknowledgeHole(flow: FlowState, segment: number): void {
 export function logFreshHoles(flow: FlowState, endSeconds: number): void {
   const { board } = flow;
   const sinceSeconds = endSeconds - Math.min(2 * flow.recentRttSeconds, JOINING_SECONDS);
-  for (let segment = board.next - 1; segment >= board.first; segment--) {
-    if (board.isHole(segment) && board.timeOf(segment) > sinceSeconds) logHole(flow, segment);
+  for (let segment = flow.nextSegment - 1; segment >= flow.firstSegment; segment--) {
+    if (board.isHole(flow, segment) && board.timeOf(flow, segment) > sinceSeconds) logHole(flow, segment);
   }
 }

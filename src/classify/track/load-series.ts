@@ -1,4 +1,5 @@
 import type { Packet } from "../../pcap/packet.js";
+import { settleFields } from "../../units/settle.js";
 
 const MAX_CELLS = 1 << 17;
 const MICROBURST_MILLISECONDS = 200;
@@ -33,6 +34,10 @@ export class LoadSeries {
   private recordBytes = 0;
   private microburstDue = Infinity;
   private readonly recentBytes = new Float64Array(MICROBURST_MILLISECONDS);
+
+  constructor() {
+    settleFields(this, /^(bytes|cellBytes|cellEndBytes|cellPeakBytes|recordBytes|lastSeconds)$/);
+  }
 
   add(packet: Packet, flowId: number): void {
     const { wireBytes } = packet;

@@ -8,6 +8,10 @@ const JUMBO_PAYLOAD_BYTES = { least: 8828, most: 9176 };
 /** A payload up to this size fits any path, so it is never an offloaded giant. */
 export const SMALL_PAYLOAD_BYTES = 536;
 
+export function mayBeGiant(flow: FlowState, { payloadBytes }: Packet): boolean {
+  return payloadBytes > flow.segmentBytes && payloadBytes > SMALL_PAYLOAD_BYTES;
+}
+
 /** The payload of a full segment: by the handshake, or else as Ethernet allows. */
 export function usualSegmentBytes(flow: FlowState, packet: Packet): number {
   const optionBytes = packet.hasTimestamp ? TIMESTAMP_OPTION_BYTES : 0;

@@ -14,16 +14,16 @@ export function trackOldData(flow: FlowState, packet: Packet, length: number): v
   const { board } = flow;
   const start = flow.positionOf(packet.sequence);
   const end = start + length;
-  if (end <= flow.acknowledged && start >= 0 && start < board.start) {
+  if (end <= flow.acknowledged && start >= 0 && start < flow.boardStart) {
     if (flow.window !== 0) flow.spuriousRetransmissions++;
     return;
   }
   for (
-    let segment = board.firstFrom(start);
-    segment < board.next && board.startOf(segment) < end;
+    let segment = board.firstFrom(flow, start);
+    segment < flow.nextSegment && board.startOf(flow, segment) < end;
     segment++
   ) {
-    const isHole = board.isHole(segment);
+    const isHole = board.isHole(flow, segment);
     if (isHole && wasOnlyLate(flow, packet, segment)) {
       flow.direction.oddities.reordered++;
     } else if (flow.window !== 0) {
@@ -33,18 +33,18 @@ export function trackOldData(flow: FlowState, packet: Packet, length: number): v
       if (flow.acks === 0) flow.maxFlightBytes = Math.max(flow.maxFlightBytes, flow.sent - start);
       flow.recoveryEnd = flow.sent;
     }
-    board.markResent(segment, packet);
+    board.markResent(flow, segment, packet);
   }
 }
 
 /** A segment seen twice is a loss after the tap, unless its first copy turns out to have arrived. */
 function logResend(flow: FlowState, segment: number): void {
   const { board, resends } = flow;
-  const seenSeconds = board.timeOf(segment);
+  const seenSeconds = board.timeOf(flow, segment);
   if (resends.length === 2 * MAX_REMEMBERED * RESEND_FIELDS)
     resends.splice(0, MAX_REMEMBERED * RESEND_FIELDS);
   resends.push(
-    board.startOf(segment),
+    board.startOf(flow, segment),
     flow.direction.signals.add(Signal.LOST_AFTER_TAP, flow.id, seenSeconds, seenSeconds),
   );
 }
@@ -70,11 +70,19 @@ function timeFirstRepair(flow: FlowState, packet: Packet, segment: number): void
   const { timeSeconds } = packet;
   const { board, direction } = flow;
   if (flow.acks === 0) {
-    const ageSeconds = timeSeconds - board.timeOf(segment);
+    const ageSeconds = timeSeconds - board.timeOf(flow, segment);
     if (ageSeconds < REORDERING_SECONDS) return;
-    direction.repairs.add(board.isHole(segment) ? timeSeconds : board.timeOf(segment), ageSeconds, flow.id);
+    direction.repairs.add(
+      board.isHole(flow, segment) ? timeSeconds : board.timeOf(flow, segment),
+      ageSeconds,
+      flow.id,
+    );
     flow.recentSenderHalfSeconds = Math.min(ageSeconds, REPAIR_RTT_GROWTH * flow.recentSenderHalfSeconds);
-  } else if (!packet.hasTimestamp && flow.duplicateAckSeconds < timeSeconds && segment === board.first) {
+  } else if (
+    !packet.hasTimestamp &&
+    flow.duplicateAckSeconds < timeSeconds &&
+    segment === flow.firstSegment
+  ) {
     flow.traits |= Trait.TIMED_BY_LOSSES;
     flow.recentSenderHalfSeconds = timeSeconds - flow.duplicateAckSeconds;
     direction.senderHalves.add(timeSeconds, flow.recentSenderHalfSeconds, flow.id);

@@ -7,17 +7,18 @@ import { SEEN_ONCE } from "./scoreboard.js";
 import { Signal } from "./signal-log.js";
 import { startProbe } from "./timestamps.js";
 
-const { ACK, ECE, RST, SYN } = TcpFlag;
-const { ACKNOWLEDGED, CLOSED, ECHOING_CONGESTION, MARKED_SINCE_ECHO, USES_ECN } = Trait;
-
 /** An ACK sooner than this share of the least time to an ACK answers the first copy, not the retransmission. */
 const TOO_SOON_SHARE = 0.5;
+
+export function ackDigest({ acknowledgment, window, tcpFlags }: Packet): number {
+  return acknowledgment ^ Math.imul(window | ((tcpFlags & TcpFlag.ECE) << 16), 0x9e3779b1);
+}
 
 /** Whether a packet of `carrier` says something of the opposite flow. Data mostly repeats the last ACK. */
 export function carriesNews(carrier: FlowState, packet: Packet): boolean {
   const { tcpFlags } = packet;
-  if ((tcpFlags & (ACK | RST)) !== ACK) return false;
-  const digest = packet.acknowledgment ^ Math.imul(packet.window | ((tcpFlags & ECE) << 16), 0x9e3779b1);
+  if ((tcpFlags & (TcpFlag.ACK | TcpFlag.RST)) !== TcpFlag.ACK) return false;
+  const digest = ackDigest(packet);
   if (digest === carrier.lastAckDigest && packet.payloadBytes > 0 && packet.sackCount === 0) return false;
   carrier.lastAckDigest = digest;
   return carrier.reverse.sent >= 0;
@@ -35,7 +36,7 @@ export function trackReceiver(flow: FlowState, packet: Packet): void {
   }
   if (packet.sackCount > 0) readSack(flow, packet);
   // The window of a SYN is never scaled (RFC 7323 §2.2), and its ECE bit only negotiates.
-  if (tcpFlags & SYN) return;
+  if (tcpFlags & TcpFlag.SYN) return;
 
   if (window === 0 && flow.window !== 0) flow.direction.oddities.zeroWindows++;
   flow.window = window;
@@ -49,36 +50,42 @@ export function trackReceiver(flow: FlowState, packet: Packet): void {
     startProbe(flow, packet);
   }
   flow.lastAckTimestamp = packet.timestampValue;
-  if (((tcpFlags & ECE) === 0) !== ((flow.traits & ECHOING_CONGESTION) === 0)) toggleCongestionEcho(flow);
+  if (((tcpFlags & TcpFlag.ECE) === 0) !== ((flow.traits & Trait.ECHOING_CONGESTION) === 0))
+    toggleCongestionEcho(flow);
 }
 
 /** Takes what `flow.acknowledged` now covers off the board. */
 function acknowledge(flow: FlowState, ack: Packet): void {
   const { board, acknowledged } = flow;
-  flow.traits |= ACKNOWLEDGED;
+  flow.traits |= Trait.ACKNOWLEDGED;
   flow.duplicateAckSeconds = NaN;
-  const sentSeconds = board.dropSeenOnce(acknowledged);
-  if (board.start < acknowledged && acknowledgeRepairs(flow, ack)) return;
+  const sentSeconds = board.dropSeenOnce(flow);
+  if (flow.boardStart < acknowledged && acknowledgeRepairs(flow, ack)) return;
   if (sentSeconds <= ack.timeSeconds) {
     flow.ackedSentSeconds = sentSeconds;
     if (acknowledged > flow.sacked) flow.addAnswer(ack);
   }
-  if (flow.traits & CLOSED && acknowledged === flow.sent) board.restartAt(acknowledged);
+  if (flow.traits & Trait.CLOSED && acknowledged === flow.sent) board.restartAt(flow, acknowledged);
 }
 
 /** Goes on past holes and retransmissions. Returns whether there were any, which makes the ACK unfit for timing. */
 function acknowledgeRepairs(flow: FlowState, ack: Packet): boolean {
   const { board } = flow;
-  const first = board.first;
-  for (; board.first < board.next && board.endOf(board.first) <= flow.acknowledged; board.dropFirst()) {
-    const segment = board.first;
-    if (board.markOf(segment) === SEEN_ONCE) continue;
-    const isTooSoon = ack.timeSeconds - board.timeOf(segment) < TOO_SOON_SHARE * flow.receiverHalfSeconds;
-    if (board.isHole(segment)) acknowledgeHole(flow, segment);
+  const first = flow.firstSegment;
+  for (
+    ;
+    flow.firstSegment < flow.nextSegment && board.endOf(flow, flow.firstSegment) <= flow.acknowledged;
+    board.dropFirst(flow)
+  ) {
+    const segment = flow.firstSegment;
+    if (board.markOf(flow, segment) === SEEN_ONCE) continue;
+    const isTooSoon =
+      ack.timeSeconds - board.timeOf(flow, segment) < TOO_SOON_SHARE * flow.receiverHalfSeconds;
+    if (board.isHole(flow, segment)) acknowledgeHole(flow, segment);
     else if (isTooSoon && flow.receiverHalfSeconds < Infinity)
-      withdrawResends(flow, board.startOf(segment), board.endOf(segment));
+      withdrawResends(flow, board.startOf(flow, segment), board.endOf(flow, segment));
   }
-  return board.first > first;
+  return flow.firstSegment > first;
 }
 
 /**
@@ -95,19 +102,19 @@ function readSack(flow: FlowState, packet: Packet): void {
     withdrawResends(flow, start, end);
   } else if (end > flow.sacked && end <= flow.sent) {
     const { board } = flow;
-    const segment = board.firstFrom(end) - 1;
+    const segment = board.firstFrom(flow, end) - 1;
     flow.sacked = end;
-    if (segment < board.first || board.markOf(segment) !== SEEN_ONCE) return;
-    flow.ackedSentSeconds = board.timeOf(segment);
+    if (segment < flow.firstSegment || board.markOf(flow, segment) !== SEEN_ONCE) return;
+    flow.ackedSentSeconds = board.timeOf(flow, segment);
     if (flow.ackedSentSeconds <= packet.timeSeconds) flow.addAnswer(packet);
   }
 }
 
 /** A receiver echoes a mark until the sender answers it (RFC 3168 §6.1.3), so each run of echoes is one signal. */
 function toggleCongestionEcho(flow: FlowState): void {
-  const traits = (flow.traits ^= ECHOING_CONGESTION);
-  if (!(traits & ECHOING_CONGESTION) || !(traits & USES_ECN)) return;
+  const traits = (flow.traits ^= Trait.ECHOING_CONGESTION);
+  if (!(traits & Trait.ECHOING_CONGESTION) || !(traits & Trait.USES_ECN)) return;
   const { ackedSentSeconds, direction, id } = flow;
-  if (traits & MARKED_SINCE_ECHO) flow.traits ^= MARKED_SINCE_ECHO;
+  if (traits & Trait.MARKED_SINCE_ECHO) flow.traits ^= Trait.MARKED_SINCE_ECHO;
   else direction.signals.add(Signal.MARKED_AFTER_TAP, id, ackedSentSeconds, ackedSentSeconds);
 }

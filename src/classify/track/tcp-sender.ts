@@ -7,12 +7,10 @@ import { SEEN_ONCE } from "./scoreboard.js";
 import { Signal } from "./signal-log.js";
 import { readEcho, readSenderClock } from "./timestamps.js";
 
-const { CONGESTION_EXPERIENCED } = Ecn;
-
 /** The least retransmission timeout in common use, and the longest delay of an ACK that is likely with it. */
-const MIN_TIMEOUT_SECONDS = 0.2;
+export const MIN_TIMEOUT_SECONDS = 0.2;
 const ACK_DELAY_SECONDS = 0.05;
-const CONTROL_FLAGS = TcpFlag.SYN | TcpFlag.FIN | TcpFlag.RST;
+export const CONTROL_FLAGS = TcpFlag.SYN | TcpFlag.FIN | TcpFlag.RST;
 
 /** Follows what a TCP packet says of its own direction: new data, holes and retransmissions. */
 export function trackSender(flow: FlowState, packet: Packet): void {
@@ -39,7 +37,7 @@ function trackSegment(flow: FlowState, packet: Packet, length: number): void {
   flow.lastDataSeconds = packet.timeSeconds;
   if (((packet.timestampValue - flow.lastTimestamp) | 0) > 0 && packet.hasTimestamp)
     flow.lastTimestamp = packet.timestampValue;
-  if (packet.trafficClass & CONGESTION_EXPERIENCED) trackEcn(flow, packet);
+  if (packet.trafficClass & Ecn.CONGESTION_EXPERIENCED) trackEcn(flow, packet);
 }
 
 function startSequence(flow: FlowState, packet: Packet): void {
@@ -54,7 +52,7 @@ function trackNewData(flow: FlowState, packet: Packet, length: number): void {
   if (packet.timeSeconds - flow.lastDataSeconds > MIN_TIMEOUT_SECONDS) trackSilence(flow, packet);
   if (packet.payloadBytes > 0) flow.addPayload(packet);
   const end = (flow.sent += length);
-  flow.board.push(end, SEEN_ONCE, packet);
+  flow.board.push(flow, end, SEEN_ONCE, packet);
   const sequence = flow.nextSequence;
   flow.nextSequence = (sequence + length) | 0;
   if (sequence < 0 && sequence + length >= 0) flow.direction.oddities.sequenceWraps++;
@@ -116,20 +114,21 @@ function trackSyn(flow: FlowState, packet: Packet): number {
   if (flow.traits & Trait.OPENED) {
     // A repeated SYN is as often an absent host as a loss.
     oddities.repeatedSyns++;
-    if (flow.board.next > flow.board.first) flow.board.markResent(flow.board.first, packet);
+    if (flow.nextSegment > flow.firstSegment) flow.board.markResent(flow, flow.firstSegment, packet);
     return 0;
   }
   flow.traits |= Trait.OPENED;
   flow.initialSequence = packet.sequence;
   flow.offeredSegmentBytes = packet.maxSegmentBytes;
   if (packet.windowScale >= 0 || !packet.optionsCut) flow.offeredScale = packet.windowScale;
+  flow.agreeOnScale();
   if (packet.payloadBytes > 0) oddities.fastOpens++;
   return packet.payloadBytes + 1;
 }
 
 function trackEcn(flow: FlowState, packet: Packet): void {
   flow.traits |= Trait.USES_ECN;
-  if ((packet.trafficClass & CONGESTION_EXPERIENCED) !== CONGESTION_EXPERIENCED) return;
+  if ((packet.trafficClass & Ecn.CONGESTION_EXPERIENCED) !== Ecn.CONGESTION_EXPERIENCED) return;
   flow.traits |= Trait.MARKED_SINCE_ECHO;
   flow.direction.signals.add(Signal.MARKED_BEFORE_TAP, flow.id, packet.timeSeconds, packet.timeSeconds);
 }

@@ -1,4 +1,7 @@
-import { GROUP_PACKETS, type Packet, type PacketSink, TcpFlag } from "../../pcap/packet.js";
+import { NO_TAG, type PacketStore } from "../../pcap/packet-store.js";
+import { Packet, TcpFlag } from "../../pcap/packet.js";
+import type { PacketSink } from "../../pcap/sink.js";
+import { settleFields } from "../../units/settle.js";
 import type { FlowPacketListener } from "../observation.js";
 import { trackDatagram } from "./datagrams.js";
 import type { Direction } from "./direction.js";
@@ -6,12 +9,12 @@ import { Trait } from "./flow-fields.js";
 import type { FlowState } from "./flow-state.js";
 import { type FlowLimits, FlowTable } from "./flow-table.js";
 import { logFreshHoles } from "./holes.js";
-import { SMALL_PAYLOAD_BYTES, splitGiant, wireSegmentBytes } from "./offload.js";
+import { mayBeGiant, splitGiant, wireSegmentBytes } from "./offload.js";
+import { trackBareAck, trackNextSegment } from "./steady.js";
 import { carriesNews, trackReceiver } from "./tcp-receiver.js";
 import { trackSender } from "./tcp-sender.js";
 
-const { SYN } = TcpFlag;
-const { TCP } = Trait;
+const PREFETCHED_PACKETS = 32;
 
 /** The one pass over the packets. It records both directions, since only the end tells which is congested. */
 export class Tracker implements PacketSink {
@@ -20,49 +23,64 @@ export class Tracker implements PacketSink {
   leastStepSeconds = Infinity;
   tiedPackets = 0;
   private lastSeconds = -Infinity;
-  private readonly ids = new Int32Array(GROUP_PACKETS);
-  private lastGroupOpened = 0;
+  private readonly packet = new Packet();
 
   constructor(
     private readonly listener?: FlowPacketListener,
     limits?: FlowLimits,
   ) {
     this.flows = new FlowTable(limits);
+    settleFields(this);
   }
 
   onPacket(packet: Packet): void {
-    this.take(packet, this.flows.index.find(packet));
+    this.noteStep(packet);
+    this.take(packet, NO_TAG);
   }
 
-  onPackets(packets: Packet[]): void {
-    const { ids } = this;
-    const { index, recent } = this.flows;
-    const connections = index.count;
-    // A new connection may be that of a later packet in the group, so in a run of them looking ahead is wasted.
-    const looksAhead = this.lastGroupOpened <= 1;
-    if (looksAhead) recent.findAll(packets, ids);
-    for (let at = 0; at < packets.length; at++)
-      this.take(packets[at], looksAhead && index.count === connections ? ids[at] : index.find(packets[at]));
-    this.lastGroupOpened = index.count - connections;
+  onBlock(store: PacketStore, start: number, end: number): void {
+    for (let first = start; first < end; first += PREFETCHED_PACKETS) {
+      const last = Math.min(end, first + PREFETCHED_PACKETS);
+      this.flows.prefetch(store, first, last);
+      for (let slot = first; (slot = this.takeSteady(store, slot, last)) < last; slot++) {
+        store.get(slot, this.packet);
+        this.take(this.packet, store.tagOf(slot));
+      }
+    }
   }
 
-  private take(packet: Packet, foundId: number): void {
-    const stepSeconds = packet.timeSeconds - this.lastSeconds;
-    this.lastSeconds = packet.timeSeconds;
+  /** Takes packets for as long as they are steady, and returns the first slot that it left. */
+  private takeSteady(store: PacketStore, start: number, end: number): number {
+    const { packet, flows, listener } = this;
+    for (let slot = start | 0; slot < end; slot++) {
+      const flow = store.getSegment(slot, packet) ? flows.flowOfTag(store.tagOf(slot)) : null;
+      this.noteStep(packet);
+      if (flow === null) return slot;
+      const isTaken = packet.payloadBytes > 0 ? trackNextSegment(flow, packet) : trackBareAck(flow, packet);
+      if (isTaken === false) return slot;
+      flow.packets++;
+      flow.wireBytes += packet.wireBytes;
+      flow.endSeconds = packet.timeSeconds;
+      flow.direction.load.add(packet, flow.id);
+      if (listener === undefined) continue;
+      store.get(slot, packet);
+      listener.onFlowPacket(packet, flow.id);
+    }
+    return end;
+  }
+
+  private noteStep({ timeSeconds }: Packet): void {
+    const stepSeconds = timeSeconds - this.lastSeconds;
+    this.lastSeconds = timeSeconds;
     if (stepSeconds <= 0) this.tiedPackets++;
     else if (stepSeconds < this.leastStepSeconds) this.leastStepSeconds = stepSeconds;
+  }
 
-    if (packet.ipVersion === 0) {
-      this.addLoad(this.directionOfFrame(packet), packet, -1);
-      return;
-    }
-    const flow = this.flows.flowOf(packet, foundId);
-    const { payloadBytes } = packet;
-    if (payloadBytes > flow.segmentBytes && payloadBytes > SMALL_PAYLOAD_BYTES && packet.isTcp) {
-      this.trackLargeSegment(flow, packet);
-    } else {
-      this.track(flow, packet);
-    }
+  private take(packet: Packet, tag: number): void {
+    if (packet.ipVersion === 0) return this.addLoad(this.directionOfFrame(packet), packet, -1);
+    const flow = this.flows.flowOf(packet, tag);
+    if (mayBeGiant(flow, packet) && packet.isTcp) this.trackLargeSegment(flow, packet);
+    else this.track(flow, packet);
   }
 
   finish(): void {
@@ -78,7 +96,7 @@ export class Tracker implements PacketSink {
 
   private trackLargeSegment(flow: FlowState, packet: Packet): void {
     const segmentBytes = wireSegmentBytes(flow, packet);
-    if (segmentBytes >= packet.payloadBytes || packet.tcpFlags & SYN) {
+    if (segmentBytes >= packet.payloadBytes || packet.tcpFlags & TcpFlag.SYN) {
       this.track(flow, packet);
       return;
     }
@@ -91,11 +109,11 @@ export class Tracker implements PacketSink {
     flow.wireBytes += packet.wireBytes;
     this.addLoad(flow.direction, packet, flow.id);
     if (packet.isTcp) {
-      flow.traits |= TCP;
+      flow.traits |= Trait.TCP;
       if (packet.optionsCut && !packet.hasTimestamp) flow.direction.oddities.optionsCut++;
       trackSender(flow, packet);
       if (carriesNews(flow, packet)) trackReceiver(flow.reverse, packet);
-    } else if (!(flow.traits & TCP)) {
+    } else if (!(flow.traits & Trait.TCP)) {
       trackDatagram(flow, packet);
     }
     flow.endSeconds = packet.timeSeconds;

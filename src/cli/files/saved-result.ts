@@ -1,15 +1,14 @@
 import { JSONParser } from "@streamparser/json";
 import { Ajv } from "ajv";
-import { readFileSync } from "node:fs";
+import { createRequire } from "node:module";
 import type { Result } from "../../analysis/result.js";
 import type { Measurement } from "../../classify/measurement.js";
 import { InputError } from "../../units/errors.js";
 import { chunksOf } from "./read.js";
 
 const SCHEMA_VERSION = 1;
-const schemaText = readFileSync(new URL("../../../schema/result.schema.json", import.meta.url), "utf8");
 const ajv = new Ajv({ allowUnionTypes: true, strictTuples: false }).addSchema(
-  JSON.parse(schemaText),
+  createRequire(import.meta.url)("#result-schema"),
   "result",
 );
 

@@ -1,4 +1,3 @@
-import { randomUUID } from "node:crypto";
 import { createWriteStream, rmSync } from "node:fs";
 import { mkdir, rename } from "node:fs/promises";
 import { dirname, join } from "node:path";
@@ -38,7 +37,11 @@ export function print(text: string): Promise<void> {
 async function replaceFiles(outputs: Output[]): Promise<void> {
   const staged = outputs.map((output) => {
     const finalPath = realPathOf(output.path);
-    return { ...output, finalPath, partPath: join(dirname(finalPath), `.bufferfit-${randomUUID()}.part`) };
+    return {
+      ...output,
+      finalPath,
+      partPath: join(dirname(finalPath), `.bufferfit-${crypto.randomUUID()}.part`),
+    };
   });
   const removeParts = (): void => staged.forEach(({ partPath }) => statOf(partPath) && rmSync(partPath));
   const onSignal = (signal: NodeJS.Signals): void => {

@@ -9,10 +9,19 @@ import {
   type Container,
   type RecordParser,
 } from "./container.js";
-import { Direction, type RecordBatch } from "./record-batch.js";
+import { Direction, OFFSET_MASK, type RecordBatch } from "./record-batch.js";
 
-const Header = { MAJOR_VERSION: 4, MINOR_VERSION: 6, LINK_TYPE: 20 } as const;
-const RecordField = { SECONDS: 0, FRACTION: 4, CAPTURED_LENGTH: 8, WIRE_LENGTH: 12 } as const;
+const enum Header {
+  MAJOR_VERSION = 4,
+  MINOR_VERSION = 6,
+  LINK_TYPE = 20,
+}
+const enum RecordField {
+  SECONDS = 0,
+  FRACTION = 4,
+  CAPTURED_LENGTH = 8,
+  WIRE_LENGTH = 12,
+}
 const HAS_CHECKSUM_LENGTH = 1 << 26;
 const RECORDS_TO_TRY = 16;
 const DAY_SECONDS = 86_400;
@@ -59,36 +68,56 @@ class PcapParser implements RecordParser {
   ) {}
 
   parse(batch: RecordBatch, start: number, end: number): number {
-    // A comparison tells V8 that this is a boolean, which spares a longer test at each field.
-    const littleEndian = this.layout.littleEndian === true;
-    const { tickNanoseconds, recordHeaderBytes, mayHaveSwappedLengths } = this.layout;
-    const { magic, headerBytes, linkField } = this.layout;
+    const { headerBytes, linkField, littleEndian } = this.layout;
     const { view } = batch;
-    let at = start;
-    while (at + recordHeaderBytes <= end) {
-      const seconds = view.getUint32(at + RecordField.SECONDS, littleEndian);
-      if (seconds === magic && view.getUint16(at + Header.MAJOR_VERSION, littleEndian) === 2) {
-        // Files that were joined with cat.
-        if (at + headerBytes > end) break;
-        if (view.getUint32(at + Header.LINK_TYPE, littleEndian) !== linkField) {
-          throw new Damage(at, "another file of a different link type starts; name the files one by one");
-        }
-        at += headerBytes;
-        continue;
-      }
+    // Files that were joined with cat have further headers.
+    for (let at = start; ; at += headerBytes) {
+      at = this.parseRecords(batch, at, end);
+      if (at + headerBytes > end || !this.isFileHeader(view, at)) return at;
+      if (view.getUint32(at + Header.LINK_TYPE, littleEndian) !== linkField)
+        throw new Damage(at, "another file of a different link type starts; name the files one by one");
+    }
+  }
+
+  private isFileHeader(view: DataView, at: number): boolean {
+    const { magic, littleEndian } = this.layout;
+    return (
+      view.getUint32(at, littleEndian) === magic &&
+      view.getUint16(at + Header.MAJOR_VERSION, littleEndian) === 2
+    );
+  }
+
+  /** Stops at a record that is not whole, or at a file's header. */
+  private parseRecords(batch: RecordBatch, start: number, end: number): number {
+    // Comparisons and masks tell V8 the types and ranges, which spares it tests at each field.
+    const littleEndian = this.layout.littleEndian === true;
+    const mayHaveSwappedLengths = this.layout.mayHaveSwappedLengths === true;
+    const recordHeaderBytes = this.layout.recordHeaderBytes & 0xff;
+    const tickNanoseconds = this.layout.tickNanoseconds | 0;
+    const { view } = batch;
+    let at = start & OFFSET_MASK;
+    for (let lastSeconds = 0, secondsTime = NaN; at + recordHeaderBytes <= end;) {
+      const seconds = view.getInt32(at + RecordField.SECONDS, littleEndian);
+      const isNewSecond = seconds !== lastSeconds || at === start;
       const first = view.getUint32(at + RecordField.CAPTURED_LENGTH, littleEndian);
       const second = view.getUint32(at + RecordField.WIRE_LENGTH, littleEndian);
+      if (isNewSecond && this.isFileHeader(view, at)) break;
       if (!areFrameLengths(first, second)) throw oversizedFrame(at, first, second);
       if ((seconds | first | second) === 0) throw new Damage(at, "zeros stand where a record should start");
-      const capturedBytes = mayHaveSwappedLengths ? Math.min(first, second) : first;
+      const capturedBytes = mayHaveSwappedLengths && second < first ? second : first;
       const frameAt = at + recordHeaderBytes;
       if (frameAt + capturedBytes > end) break;
-      const time = this.clock.time(
-        seconds,
-        view.getUint32(at + RecordField.FRACTION, littleEndian) * tickNanoseconds,
+      if (isNewSecond) secondsTime = +this.clock.time((lastSeconds = seconds) >>> 0, 0);
+      const time = secondsTime + view.getUint32(at + RecordField.FRACTION, littleEndian) * tickNanoseconds;
+      batch.add(
+        time,
+        frameAt,
+        capturedBytes,
+        first > second ? first : second,
+        this.interfaceId,
+        Direction.UNKNOWN,
       );
-      batch.add(time, frameAt, capturedBytes, Math.max(first, second), this.interfaceId, Direction.UNKNOWN);
-      at = frameAt + capturedBytes;
+      at = (frameAt + capturedBytes) & OFFSET_MASK;
     }
     return at;
   }

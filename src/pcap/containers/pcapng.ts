@@ -12,14 +12,14 @@ import {
 } from "./container.js";
 import { Direction, type RecordBatch } from "./record-batch.js";
 
-const Block = {
-  SECTION: 0x0a0d0d0a,
-  INTERFACE: 1,
-  OBSOLETE_PACKET: 2,
-  SIMPLE_PACKET: 3,
-  STATISTICS: 5,
-  PACKET: 6,
-} as const;
+const enum Block {
+  SECTION = 0x0a0d0d0a,
+  INTERFACE = 1,
+  OBSOLETE_PACKET = 2,
+  SIMPLE_PACKET = 3,
+  STATISTICS = 5,
+  PACKET = 6,
+}
 const BLOCK_LENGTH = 4;
 /** The type, the length, and the length again at the end. */
 const EMPTY_BLOCK_BYTES = 12;
@@ -28,14 +28,14 @@ const BYTE_ORDER_MAGIC = 0x1a2b3c4d;
 
 const Section = { BYTE_ORDER: 8, MAJOR_VERSION: 12, OPTIONS: 24 } as const;
 const InterfaceField = { LINK_TYPE: 8, SNAP_LENGTH: 12, OPTIONS: 16 } as const;
-const PacketField = {
-  INTERFACE: 8,
-  TIME_HIGH: 12,
-  TIME_LOW: 16,
-  CAPTURED_LENGTH: 20,
-  WIRE_LENGTH: 24,
-  DATA: 28,
-} as const;
+const enum PacketField {
+  INTERFACE = 8,
+  TIME_HIGH = 12,
+  TIME_LOW = 16,
+  CAPTURED_LENGTH = 20,
+  WIRE_LENGTH = 24,
+  DATA = 28,
+}
 const SimplePacket = { WIRE_LENGTH: 8, DATA: 12 } as const;
 const Statistics = { INTERFACE: 8, OPTIONS: 20 } as const;
 

@@ -1,10 +1,20 @@
 /** The values are those of pcapng's `epb_flags`. */
-export const Direction = { UNKNOWN: 0, IN: 1, OUT: 2 } as const;
+export const enum Direction {
+  UNKNOWN = 0,
+  IN = 1,
+  OUT = 2,
+}
 
 /** `POINT` holds the interface's id above two bits for the direction. */
-export const RecordWord = { START: 0, CAPTURED_BYTES: 1, WIRE_BYTES: 2, POINT: 3, RECORD_WORDS: 4 } as const;
-
-const { CAPTURED_BYTES, POINT, RECORD_WORDS, START, WIRE_BYTES } = RecordWord;
+export const enum RecordWord {
+  START = 0,
+  CAPTURED_BYTES = 1,
+  WIRE_BYTES = 2,
+  POINT = 3,
+}
+export const RECORD_WORDS = 4;
+/** Keeps every offset in a batch as it is, and tells V8 that sums of a few cannot overflow. */
+export const OFFSET_MASK = 0xfffffff;
 
 export const BATCH_BYTES = 1 << 20;
 const SMALLEST_RECORD_BYTES = 16;
@@ -41,14 +51,14 @@ export class RecordBatch {
     interfaceId: number,
     direction: number,
   ): void {
-    const index = this.count++;
+    const index = this.count++ & OFFSET_MASK;
     this.times[index] = time;
     const { words } = this;
     const at = index * RECORD_WORDS;
-    words[at + START] = start;
-    words[at + CAPTURED_BYTES] = capturedBytes;
-    words[at + WIRE_BYTES] = Math.max(wireBytes, capturedBytes);
-    words[at + POINT] = (interfaceId << 2) | direction;
+    words[at + RecordWord.START] = start;
+    words[at + RecordWord.CAPTURED_BYTES] = capturedBytes;
+    words[at + RecordWord.WIRE_BYTES] = wireBytes > capturedBytes ? wireBytes : capturedBytes;
+    words[at + RecordWord.POINT] = (interfaceId << 2) | direction;
   }
 
   delayFrom(start: number, nanoseconds: number): void {

@@ -16,15 +16,22 @@ const MAX_EXTRA_COPIES = 5;
 const LEAST_EVIDENCE_PACKETS = 3;
 const EVIDENCE_HORIZON_PACKETS = 4096;
 /** After this many packets with no copy, the filter looks only at a sample, until it finds one there. */
-const WATCHFUL_PACKETS = 1 << 19;
-const SAMPLE_BITS = 5;
+const WATCHFUL_PACKETS = 1 << 17;
+const SAMPLE_BITS = 6;
 const PATH_BUCKETS = 1024;
 const ID_BUCKETS = 4096;
 
 /** The sample is chosen by content, so it holds all the copies of a packet or none. */
-function isInSample({ packet, checksum, contentWord }: Frame): boolean {
-  const content = packet.isTcp ? packet.sequence ^ packet.acknowledgment : contentWord;
-  return Math.imul(content ^ checksum ^ (packet.ipId << 16), 0x9e3779b1) >>> (32 - SAMPLE_BITS) === 0;
+export function isInSample(content: number, checksum: number, ipId: number): boolean {
+  return Math.imul(content ^ checksum ^ (ipId << 16), 0x9e3779b1) >>> (32 - SAMPLE_BITS) === 0;
+}
+
+function isSampled({ packet, checksum, contentWord }: Frame): boolean {
+  return isInSample(
+    packet.isTcp ? packet.sequence ^ packet.acknowledgment : contentWord,
+    checksum,
+    packet.ipId,
+  );
 }
 
 /** What the filter has learnt about a capture, which a look ahead can teach it before the first packet. */
@@ -95,9 +102,14 @@ export class DuplicateFilter {
     this.removed = new Uint8Array(memory);
   }
 
+  /** While false, a packet outside the sample need not be shown to the filter. */
+  get isWatchful(): boolean {
+    return this.watchfulPackets > 0;
+  }
+
   isDuplicate(frame: Frame): boolean {
     if (this.watchfulPackets > 0) this.watchfulPackets--;
-    else if (!isInSample(frame)) return false;
+    else if (!isSampled(frame)) return false;
     if (!this.isCopy(frame)) return false;
     this.watchfulPackets = WATCHFUL_PACKETS;
     return true;

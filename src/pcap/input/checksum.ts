@@ -1,4 +1,3 @@
-import { createHash } from "node:crypto";
 import { on } from "node:events";
 import { Worker } from "node:worker_threads";
 
@@ -41,8 +40,10 @@ export class Checksum {
   }
 
   async digest(): Promise<string> {
-    if (this.thread === null)
+    if (this.thread === null) {
+      const { createHash } = await import("node:crypto"); // slow to load, and `measure` never needs it
       return createHash("sha256").update(this.ring.subarray(0, this.writtenBytes)).digest("hex");
+    }
     this.send();
     this.thread.worker.postMessage(null);
     let digest = null;

@@ -1,6 +1,6 @@
 import { Direction } from "../containers/record-batch.js";
 import { MAX_LAYERS } from "../limits.js";
-import { aristaTimestamp, ethernet, llc, macsec, tagOf, trill, vlan } from "./ethernet.js";
+import { aristaTimestamp, ethernet, llc, macsec, tagOf, trill, vlan, VLAN_TYPE } from "./ethernet.js";
 import { linkTypeNext, Next, WAY_OUT, type Frame, type Layer } from "./frame.js";
 import { gre } from "./gre.js";
 import { ipv4, ipv6 } from "./ip.js";
@@ -9,8 +9,6 @@ import { mpls } from "./mpls.js";
 import { ppp, pppoe } from "./serial.js";
 import { nsh } from "./tunnels.js";
 
-const { IPV4, NOTHING } = Next;
-const { UNKNOWN } = Direction;
 const CUT_SHORT = "cut short before the IP header";
 const TOO_DEEP = `nested deeper than ${MAX_LAYERS} headers`;
 
@@ -24,7 +22,7 @@ const LAYERS = new Map<number, Layer>([
   [Next.MPLS, mpls],
   [0x8848, mpls],
   [Next.NSH, nsh],
-  ...[0x8100, 0x88a8, 0x9100, 0x9200, 0x9300].map((type) => [type, vlan] as const),
+  ...[VLAN_TYPE, 0x88a8, 0x9100, 0x9200, 0x9300].map((type) => [type, vlan] as const),
   [0x22f3, trill],
   [0x8870, llc], // LLC in a jumbo frame
   [0x88e5, macsec],
@@ -63,9 +61,9 @@ function nameOf(next: number): string {
 }
 
 function decodeLayers(frame: Frame, first: number, firstDepth: number): void {
-  for (let next = first, depth = firstDepth; next !== NOTHING && !frame.isCut; depth++) {
+  for (let next = first, depth = firstDepth; next !== Next.NOTHING && !frame.isCut; depth++) {
     if (depth === MAX_LAYERS) next = frame.other(TOO_DEEP);
-    else if (next === IPV4) next = ipv4(frame);
+    else if (next === Next.IPV4) next = ipv4(frame);
     else next = LAYERS.get(next)?.(frame) ?? frame.other(nameOf(next));
   }
 }
@@ -77,9 +75,10 @@ function decodeLayers(frame: Frame, first: number, firstDepth: number): void {
 export function decodeFrame(frame: Frame, link: Layer): void {
   // The usual layers are called by name, which lets the compiler inline them.
   let next = link === ethernet ? ethernet(frame) : link(frame);
-  if (frame.direction !== UNKNOWN) frame.noteWay(frame.direction === Direction.OUT ? WAY_OUT : ~WAY_OUT);
-  if (next !== IPV4 || frame.isCut) decodeLayers(frame, next, 1);
-  else if ((next = ipv4(frame)) !== NOTHING) decodeLayers(frame, next, 2);
+  if (frame.direction !== Direction.UNKNOWN)
+    frame.noteWay(frame.direction === Direction.OUT ? WAY_OUT : ~WAY_OUT);
+  if (next !== Next.IPV4 || frame.isCut) decodeLayers(frame, next, 1);
+  else if ((next = ipv4(frame)) !== Next.NOTHING) decodeLayers(frame, next, 2);
   const { packet } = frame;
   packet.wireBytes = Math.max(0, frame.wireEnd - frame.wireStart);
   if (packet.ipVersion === 0 && frame.isCut) frame.otherKind = CUT_SHORT;

@@ -1,9 +1,15 @@
 // Ethernet, and the tags and shims that stand between its addresses and its payload.
 import { ETHERNET_HEADER_BYTES, hashMac, Next, wayBetween, type Frame, type Layer } from "./frame.js";
 
-const Field = { DESTINATION: 0, SOURCE: 6, TYPE: 12 } as const;
+export const enum EthernetField {
+  DESTINATION = 0,
+  SOURCE = 6,
+  TYPE = 12,
+}
 /** Below this the type field is an IEEE 802.3 length. */
 const FIRST_ETHER_TYPE = 0x0600;
+export const VLAN_TYPE = 0x8100;
+export const VLAN_TAG_BYTES = 4;
 const VLAN_ID_MASK = 0x0fff;
 /** Cisco's Inter-Switch Link wraps a whole frame, and is told by its multicast destination. */
 const Isl = { DESTINATION: 0x01000c00, VLAN: 20, BYTES: 26 } as const;
@@ -21,13 +27,17 @@ function isl(frame: Frame): number {
   return frame.skip(Isl.BYTES, Next.ETHERNET);
 }
 
+export function wayOfEthernet(view: DataView, at: number): number {
+  return wayBetween(hashMac(view, at + EthernetField.SOURCE), hashMac(view, at + EthernetField.DESTINATION));
+}
+
 export function ethernet(frame: Frame): number {
   const { view, at } = frame;
   const payloadAt = at + ETHERNET_HEADER_BYTES;
   if (payloadAt > frame.end) return frame.cut();
-  const type = view.getUint16(at + Field.TYPE);
+  const type = view.getUint16(at + EthernetField.TYPE);
   if (type < FIRST_ETHER_TYPE && isIsl(frame)) return isl(frame);
-  frame.noteWay(wayBetween(hashMac(view, at + Field.SOURCE), hashMac(view, at + Field.DESTINATION)));
+  frame.noteWay(wayOfEthernet(view, at));
   frame.at = payloadAt;
   return typeOrLlc(type);
 }
@@ -40,7 +50,7 @@ export function tagOf(bytes: number): Layer {
 /** IEEE 802.1Q and 802.1ad. */
 export function vlan(frame: Frame): number {
   frame.noteVlan(frame.u16(0) & VLAN_ID_MASK);
-  return frame.skip(4, typeOrLlc(frame.u16(2)));
+  return frame.skip(VLAN_TAG_BYTES, typeOrLlc(frame.u16(2)));
 }
 
 /** IEEE 802.1AE, where it signs the payload and does not encrypt it. */

@@ -4,20 +4,20 @@ import { Packet } from "../packet.js";
 import { Fragments } from "./fragments.js";
 
 /** A layer returns the EtherType of what it carries, or one of the values below. */
-export const Next = {
-  IPV4: 0x0800,
-  ETHERNET: 0x6558,
-  IPV6: 0x86dd,
-  PPP: 0x880b,
-  MPLS: 0x8847,
-  PPPOE: 0x8864,
-  NSH: 0x894f,
+export const enum Next {
+  IPV4 = 0x0800,
+  ETHERNET = 0x6558,
+  IPV6 = 0x86dd,
+  PPP = 0x880b,
+  MPLS = 0x8847,
+  PPPOE = 0x8864,
+  NSH = 0x894f,
   /** Layers that have no EtherType. */
-  LLC: 0x10000,
-  GRE: 0x10001,
+  LLC = 0x10000,
+  GRE = 0x10001,
   /** There is nothing more to decode. */
-  NOTHING: -1,
-} as const;
+  NOTHING = -1,
+}
 
 /** What a layer returns when a frame of a pcap link type follows. */
 export function linkTypeNext(code: number): number {

@@ -7,39 +7,39 @@ import { clearTcpOptions, tcp } from "./tcp.js";
 import { ipTunnel, udpTunnel } from "./tunnels.js";
 import { udp } from "./udp.js";
 
-const { TCP, UDP } = IpProtocol;
-const V4 = {
-  VERSION: 0,
-  TRAFFIC_CLASS: 1,
-  LENGTH: 2,
-  ID: 4,
-  FRAGMENT: 6,
-  HOP_LIMIT: 8,
-  PROTOCOL: 9,
-  SOURCE: 12,
-  DESTINATION: 16,
-  BYTES: 20,
-} as const;
+export const enum V4 {
+  VERSION = 0,
+  TRAFFIC_CLASS = 1,
+  LENGTH = 2,
+  ID = 4,
+  FRAGMENT = 6,
+  HOP_LIMIT = 8,
+  PROTOCOL = 9,
+  SOURCE = 12,
+  DESTINATION = 16,
+  BYTES = 20,
+}
 const V4_MORE_FRAGMENTS = 0x2000;
 const V4_OFFSET_MASK = 0x1fff;
-const V6 = {
-  VERSION: 0,
-  LENGTH: 4,
-  NEXT_HEADER: 6,
-  HOP_LIMIT: 7,
-  SOURCE: 8,
-  DESTINATION: 24,
-  BYTES: 40,
-} as const;
+export const V4_FRAGMENT_BITS = V4_MORE_FRAGMENTS | V4_OFFSET_MASK;
+const enum V6 {
+  VERSION = 0,
+  LENGTH = 4,
+  NEXT_HEADER = 6,
+  HOP_LIMIT = 7,
+  SOURCE = 8,
+  DESTINATION = 24,
+  BYTES = 40,
+}
 const V6Fragment = { OFFSET: 2, ID: 4, BYTES: 8 } as const;
-const Extension = {
-  HOP_BY_HOP: 0,
-  ROUTING: 43,
-  FRAGMENT: 44,
-  AUTHENTICATION: 51,
-  DESTINATION: 60,
-  SHIM6: 140,
-} as const;
+const enum Extension {
+  HOP_BY_HOP = 0,
+  ROUTING = 43,
+  FRAGMENT = 44,
+  AUTHENTICATION = 51,
+  DESTINATION = 60,
+  SHIM6 = 140,
+}
 const JUMBO_OPTION = 0xc204;
 
 export function ipv4(frame: Frame): number {
@@ -63,10 +63,10 @@ export function ipv4(frame: Frame): number {
   frame.hopLimit = view.getUint8(at + V4.HOP_LIMIT);
   enterPayload(frame, headerBytes, totalBytes - headerBytes);
   const fragmentField = view.getUint16(at + V4.FRAGMENT);
-  if (fragmentField & (V4_MORE_FRAGMENTS | V4_OFFSET_MASK)) {
+  if (fragmentField & V4_FRAGMENT_BITS) {
     return fragment(frame, packet.ipId, (fragmentField & V4_OFFSET_MASK) * 8);
   }
-  if (packet.protocol === TCP) return tcp(frame);
+  if (packet.protocol === IpProtocol.TCP) return tcp(frame);
   if (packet.protocol === Extension.AUTHENTICATION) skipExtensions(frame);
   return transport(frame);
 }
@@ -145,8 +145,8 @@ function skipExtensions(frame: Frame): void {
 
 function transport(frame: Frame): number {
   const { protocol } = frame.packet;
-  if (protocol === TCP) return tcp(frame);
-  if (protocol === UDP) return udp(frame) ? udpTunnel(frame) : Next.NOTHING;
+  if (protocol === IpProtocol.TCP) return tcp(frame);
+  if (protocol === IpProtocol.UDP) return udp(frame) ? udpTunnel(frame) : Next.NOTHING;
   // ICMP has its checksum and its sequence number here, and ESP its sequence number.
   if (frame.at + 8 <= frame.end) frame.contentWord = mix(frame.u32(0), frame.u32(4));
   return ipTunnel(frame);

@@ -2,7 +2,12 @@
 import { mix } from "../hash.js";
 import type { Frame } from "./frame.js";
 
-const Field = { SOURCE_PORT: 0, DESTINATION_PORT: 2, CHECKSUM: 6, BYTES: 8 } as const;
+const enum Field {
+  SOURCE_PORT = 0,
+  DESTINATION_PORT = 2,
+  CHECKSUM = 6,
+  BYTES = 8,
+}
 /** Enough to take in the sequence number of RTP or iperf. */
 const HASHED_BYTES = 12;
 

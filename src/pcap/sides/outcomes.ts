@@ -1,5 +1,6 @@
 import { WAY_OUT } from "../layers/frame.js";
-import { Packet, type PacketSink } from "../packet.js";
+import { Packet } from "../packet.js";
+import type { PacketSink } from "../sink.js";
 import type { SidesPlan } from "./plan.js";
 import type { QueueProgress } from "./queue-progress.js";
 import { Route, type Routes } from "./routes.js";

@@ -2,7 +2,7 @@ import { Direction } from "../containers/record-batch.js";
 import { endsOf, placeOf, pointOf, shapeOf, timestampOf } from "../copies/identity.js";
 import { mix } from "../hash.js";
 import type { Frame } from "../layers/frame.js";
-import type { PacketSink } from "../packet.js";
+import type { PacketSink } from "../sink.js";
 import { canBeForwarded, exitOf } from "./crossings.js";
 import { Outcomes } from "./outcomes.js";
 import type { SidesPlan } from "./plan.js";

@@ -1,20 +1,12 @@
 import { on } from "node:events";
+import { createRequire } from "node:module";
 import { setImmediate } from "node:timers/promises";
 import { Worker } from "node:worker_threads";
 import { InputError } from "../../units/errors.js";
 import type { CaptureSource, ReadOptions, ReadResult } from "../capture.js";
 import { PacketStore } from "../packet-store.js";
-import { GROUP_PACKETS, Packet, type PacketSink } from "../packet.js";
+import { handOn, type PacketSink } from "../sink.js";
 import { BLOCK_PACKETS, RING_BLOCKS, type Job, type Message } from "./ring.js";
-
-function handOn(store: PacketStore, start: number, end: number, group: Packet[], sink: PacketSink): void {
-  for (let slot = start; slot < end; slot += GROUP_PACKETS) {
-    const packets = end - slot < GROUP_PACKETS ? group.slice(0, end - slot) : group;
-    store.getAll(slot, packets);
-    if (sink.onPackets) sink.onPackets(packets);
-    else for (const packet of packets) sink.onPacket(packet);
-  }
-}
 
 /** Reads and decodes in another thread while this one runs the sink. The sources must be paths. */
 export async function readInThread(
@@ -29,8 +21,10 @@ export async function readInThread(
     spentBlocks: new Int32Array(new SharedArrayBuffer(Int32Array.BYTES_PER_ELEMENT)),
   };
   const store = new PacketStore(job.packets);
-  const group = Array.from({ length: GROUP_PACKETS }, () => new Packet());
-  const worker = new Worker(new URL("./worker.js", import.meta.url), { workerData: job, execArgv: [] });
+  const worker = new Worker(createRequire(import.meta.url).resolve("#reading-thread"), {
+    workerData: job,
+    execArgv: [],
+  });
   const messages = on(worker, "message") as AsyncIterator<[Message]>;
   try {
     for (let blocks = 0; ;) {
@@ -40,7 +34,7 @@ export async function readInThread(
       if (message.kind === "progress") onProgress?.(message.readBytes, message.totalBytes);
       else {
         const start = (blocks++ % RING_BLOCKS) * BLOCK_PACKETS;
-        handOn(store, start, start + message.packets, group, sink);
+        handOn(store, start, start + message.packets, sink);
         Atomics.store(job.spentBlocks, 0, blocks);
         Atomics.notify(job.spentBlocks, 0);
         await setImmediate();

@@ -10,12 +10,10 @@ import { OutOfOrder } from "./out-of-order.js";
 import { DUPLICATE_THRESHOLD } from "./recovery.js";
 import { WindowTuning } from "./window-tuning.js";
 
-const { ACK, CWR, ECE, FIN, PSH, SYN } = TcpFlag;
-
 /** A flag beyond those of the header, for an ACK that reports a duplicate (RFC 2883). */
 export const DUPLICATE_SACK = 0x100;
 /** All of a sender's packets but the SYN acknowledge, so the flag is free to stand for one that does nothing else. */
-export const BARE_ACK = ACK;
+export const BARE_ACK = TcpFlag.ACK;
 
 export interface AckListener {
   onAck(ack: Ack): void;
@@ -78,15 +76,15 @@ export class TcpReceiver implements Receiver {
 
   onData(data: Delivery): void {
     const { seconds, segment, flags } = data;
-    if (flags & (BARE_ACK | SYN)) return this.onControl(data);
+    if (flags & (BARE_ACK | TcpFlag.SYN)) return this.onControl(data);
     if (this.isLinux) this.followPace(seconds);
     if (this.tuning !== null) this.tuneWindow(this.tuning, data);
-    if (flags & CWR) this.congested = false;
+    if (flags & TcpFlag.CWR) this.congested = false;
     if (data.marked && !this.congested) {
       this.congested = true;
       this.quickAcks = Math.max(this.quickAcks, 2);
     }
-    if (flags & FIN) this.finSegment = segment;
+    if (flags & TcpFlag.FIN) this.finSegment = segment;
     if (segment !== this.expected) return this.onUnexpected(data);
 
     // RFC 7323 §4.3: the echo is that of the oldest segment that the ACK covers.
@@ -94,8 +92,8 @@ export class TcpReceiver implements Receiver {
     const fillsHole = this.outOfOrder !== null;
     this.expected = fillsHole ? this.fillHole() : segment + 1;
     if (segment < this.dataEnd && this.expected >= this.dataEnd) this.countCompletion(seconds);
-    const urgent = fillsHole || this.quickAcks > 0 || (flags & (FIN | CWR)) !== 0;
-    const ripe = this.unacknowledged >= 2 || ((flags & PSH) !== 0 && this.isLinux);
+    const urgent = fillsHole || this.quickAcks > 0 || (flags & (TcpFlag.FIN | TcpFlag.CWR)) !== 0;
+    const ripe = this.unacknowledged >= 2 || ((flags & TcpFlag.PSH) !== 0 && this.isLinux);
     if (urgent || this.unacknowledged >= this.segmentsPerAck || (ripe && this.segmentsPerAck <= 2)) {
       this.acknowledge(seconds, 0);
     } else if (ripe) this.acknowledgeWithin(seconds, MAX_STRETCH_SECONDS, STRETCH_SHARE_OF_RTT);
@@ -110,7 +108,7 @@ export class TcpReceiver implements Receiver {
   private onControl(packet: Delivery): void {
     if (packet.flags & BARE_ACK) return;
     this.echoSeconds = packet.sentSeconds;
-    this.acknowledge(packet.seconds, SYN);
+    this.acknowledge(packet.seconds, TcpFlag.SYN);
   }
 
   /** The ACK delay follows the gaps between segments, and a pause brings quick ACKs back. */
@@ -171,7 +169,7 @@ export class TcpReceiver implements Receiver {
     const { ack } = path.network;
     const sawFin = this.finSegment >= 0 && this.expected > this.finSegment;
     ack.segment = this.expected;
-    ack.flags = flags | (this.congested ? ECE : 0) | (sawFin ? FIN : 0);
+    ack.flags = flags | (this.congested ? TcpFlag.ECE : 0) | (sawFin ? TcpFlag.FIN : 0);
     ack.sackFrom = this.sackFrom;
     ack.sackTo = this.sackTo;
     ack.echoSeconds = this.echoSeconds;

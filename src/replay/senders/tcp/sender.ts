@@ -19,8 +19,6 @@ import type { Recovery, Transmitter } from "./recovery.js";
 import { RttEstimator } from "./rtt-estimator.js";
 import { NO_SEGMENT, Scoreboard } from "./scoreboard.js";
 
-const { CWR, FIN, PSH, SYN } = TcpFlag;
-
 /** RFC 6928, and RFC 2581 §3.1 for the papers' stack. */
 const INITIAL_SEGMENTS = 10;
 const NEWRENO_INITIAL_SEGMENTS = 2;
@@ -107,10 +105,10 @@ export class TcpSender implements AckListener, Socket, Transmitter {
   }
 
   onAck(ack: Ack): void {
-    if (ack.flags & SYN) return;
+    if (ack.flags & TcpFlag.SYN) return;
     this.recovery.onAck(ack);
     this.transmit();
-    if (ack.flags & FIN) this.connection.onClosed();
+    if (ack.flags & TcpFlag.FIN) this.connection.onClosed();
   }
 
   onTimer(): void {
@@ -208,7 +206,7 @@ export class TcpSender implements AckListener, Socket, Transmitter {
     let flags = 0;
     if (recovery.owesWindowReduced) {
       recovery.owesWindowReduced = false;
-      if (this.trafficClass & ECN_BITS) flags = CWR;
+      if (this.trafficClass & ECN_BITS) flags = TcpFlag.CWR;
     }
     const { segmentBytes, receiveWindowBytes } = this;
     let { unsentBytes } = this;
@@ -219,7 +217,7 @@ export class TcpSender implements AckListener, Socket, Transmitter {
       pacer?.onSend(board.next);
       const segment = board.addNew(bytes);
       more = ++count < most && unsentBytes > 0 && board.outstandingBytes + segmentBytes <= receiveWindowBytes;
-      if (!more && (count > 1 || (unsentBytes === 0 && bytes > 0))) flags |= PSH;
+      if (!more && (count > 1 || (unsentBytes === 0 && bytes > 0))) flags |= TcpFlag.PSH;
       this.emit(segment, bytes, this.trafficClass, flags);
     }
     this.unsentBytes = unsentBytes;
@@ -245,7 +243,7 @@ export class TcpSender implements AckListener, Socket, Transmitter {
   }
 
   private emit(segment: number, payloadBytes: number, trafficClass: number, flags: number): void {
-    const allFlags = segment === this.finSegment ? flags | FIN : flags;
+    const allFlags = segment === this.finSegment ? flags | TcpFlag.FIN : flags;
     const record = this.path.send(
       segment,
       packHeader(payloadBytes + this.headerBytes, trafficClass, allFlags),

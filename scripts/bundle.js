@@ -1,0 +1,46 @@
+// Bundles the package into dist, or with `bench`, the benchmark. Within one file V8 folds constants and calls, which it
+// does not across imports, and a thread starts sooner from a few files than from a hundred.
+import { rmSync } from "node:fs";
+import { argv, chdir } from "node:process";
+import { fileURLToPath } from "node:url";
+import { build } from "rolldown";
+
+/** Packages, and the `#` names of package.json. */
+const EXTERNAL = /^[@#\w](?!:)/;
+/** The pass over the packets, and what it shares with the rest. */
+const PASS =
+  /src[\\/](units|classify[\\/](track|observe|measurement)|pcap[\\/](packet|sink|tagger|address|selection|read-capture|thread|input[\\/]sources))/;
+
+function bundle(input, output) {
+  return build({
+    input,
+    platform: "node",
+    external: EXTERNAL,
+    optimization: { inlineConst: { mode: "all" } },
+    // A chunk is two folders deep, as is the source that looks for package.json.
+    output: {
+      dir: "dist",
+      chunkFileNames: "chunks/[name]-[hash].js",
+      minifyInternalExports: false,
+      ...output,
+    },
+  });
+}
+
+chdir(fileURLToPath(new URL("..", import.meta.url)));
+if (argv[2] === "bench") {
+  for (const name of ["main", "dumbbell", "split-records"])
+    await bundle(`./bench/${name}.ts`, {
+      dir: "node_modules/.cache/bench",
+      entryFileNames: "[name].mjs",
+      chunkFileNames: "[name]-[hash].mjs",
+    });
+} else {
+  rmSync("dist/chunks", { recursive: true, force: true });
+  await bundle(
+    { index: "./src/index.ts", "cli/main": "./src/cli/main.ts" },
+    { codeSplitting: { groups: [{ name: "pass", test: PASS }] } },
+  );
+  await bundle({ "threads/reading": "./src/pcap/thread/worker.ts" });
+  await bundle({ "threads/replaying": "./src/analysis/replays/worker.ts" });
+}

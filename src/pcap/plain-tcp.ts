@@ -1,0 +1,110 @@
+// A short cut for what most of a large capture is: TCP in unfragmented IPv4, in Ethernet with one VLAN tag at most.
+// It fills a packet's row straight from the frame, with the values that the layers would give.
+import { NANOSECONDS_PER_SECOND } from "./containers/container.js";
+import { OFFSET_MASK, RECORD_WORDS, type RecordBatch, RecordWord } from "./containers/record-batch.js";
+import { isInSample } from "./copies/duplicate-filter.js";
+import type { Interface } from "./interfaces.js";
+import { EthernetField, VLAN_TAG_BYTES, VLAN_TYPE, wayOfEthernet } from "./layers/ethernet.js";
+import { ETHERNET_HEADER_BYTES, Next } from "./layers/frame.js";
+import { V4, V4_FRAGMENT_BITS } from "./layers/ip.js";
+import { readOptions, TcpField, USUAL_TIMESTAMP, USUAL_TIMESTAMP_BYTES } from "./layers/tcp.js";
+import { Kind, type PacketStore, Row, rowAt } from "./packet-store.js";
+import { IpProtocol, Packet } from "./packet.js";
+
+/** The EtherType, then the version and length of a header without options. */
+const PLAIN_IPV4 = (Next.IPV4 << 8) | 0x45;
+const PLAIN_KIND = Kind.IS_TCP | Kind.HAS_PORTS | (4 << Kind.VERSION_SHIFT) | IpProtocol.TCP;
+
+export class PlainTcp {
+  /** The bytes, as the file records them, of all frames that were stored. */
+  recordedBytes = 0;
+  private readonly options = new Packet();
+
+  constructor(private readonly store: PacketStore) {}
+
+  /**
+   * Stores the records from `start` on in the slots from `firstSlot` on, and returns how many. Stops at `end`, and at
+   * a record that is not plain, was seen on another interface, or is in the duplicate filter's sample.
+   */
+  storeRun(
+    { view, words: records, times }: RecordBatch,
+    start: number,
+    end: number,
+    from: Interface,
+    startTime: number,
+    firstSlot: number,
+  ): number {
+    const { words, times: rowTimes } = this.store;
+    const { checksumBytes } = from.description;
+    const { id } = from;
+    let recordedBytes = 0;
+    let index = start | 0;
+    for (let slot = firstSlot | 0; index < end; index++, slot++) {
+      const record = (index & OFFSET_MASK) * RECORD_WORDS;
+      const at = records[record + RecordWord.START] & OFFSET_MASK;
+      const capturedEnd = at + (records[record + RecordWord.CAPTURED_BYTES] & OFFSET_MASK);
+      let ip = at + ETHERNET_HEADER_BYTES;
+      if (records[record + RecordWord.POINT] >> 2 !== id || ip + V4.BYTES > capturedEnd) break;
+      let typeAndClass = view.getInt32(at + EthernetField.TYPE);
+      if (typeAndClass >>> 16 === VLAN_TYPE) {
+        typeAndClass = view.getInt32(at + EthernetField.TYPE + VLAN_TAG_BYTES);
+        ip += VLAN_TAG_BYTES;
+      }
+      const tcp = ip + V4.BYTES;
+      const options = tcp + TcpField.OPTIONS;
+      if (typeAndClass >> 8 !== PLAIN_IPV4 || options > capturedEnd) break;
+      if ((view.getInt32(ip + V4.FRAGMENT) & ((V4_FRAGMENT_BITS << 16) | 0xff)) !== IpProtocol.TCP) break;
+
+      const lengthAndId = view.getInt32(ip + V4.LENGTH);
+      const offsetFlagsWindow = view.getInt32(tcp + TcpField.DATA_OFFSET);
+      const packetEnd = ip + (lengthAndId >>> 16);
+      const payload = tcp + 4 * (offsetFlagsWindow >>> 28);
+      const sequence = view.getInt32(tcp + TcpField.SEQUENCE);
+      const acknowledgment = view.getInt32(tcp + TcpField.ACKNOWLEDGMENT);
+      const way = wayOfEthernet(view, at);
+      if (payload < options || payload > packetEnd) break;
+      if (isInSample(sequence ^ acknowledgment, view.getUint16(tcp + TcpField.CHECKSUM), lengthAndId)) break;
+      if (way === 0 && (records[record + RecordWord.POINT] & 3) !== 0) break;
+
+      const row = rowAt(slot);
+      const frameBytes = records[record + RecordWord.WIRE_BYTES];
+      recordedBytes += frameBytes;
+      rowTimes[row >> 1] = (times[index] - startTime) / NANOSECONDS_PER_SECOND;
+      words[row + Row.WIRE_BYTES] = Math.max(frameBytes - checksumBytes, packetEnd - at);
+      words[row + Row.WAY] = way;
+      words[row + Row.INTERFACE_AND_ID] = (id << 16) | (lengthAndId & 0xffff);
+      words[row + Row.SOURCE] = view.getInt32(ip + V4.SOURCE);
+      words[row + Row.DESTINATION] = view.getInt32(ip + V4.DESTINATION);
+      words[row + Row.PORTS] = view.getInt32(tcp + TcpField.SOURCE_PORT);
+      words[row + Row.PAYLOAD_BYTES] = packetEnd - payload;
+      words[row + Row.SEQUENCE] = sequence;
+      words[row + Row.ACKNOWLEDGMENT] = acknowledgment;
+      words[row + Row.FLAGS_AND_WINDOW] = offsetFlagsWindow & 0xffffff;
+      let kind = PLAIN_KIND | ((typeAndClass & 0xff) << Kind.CLASS_SHIFT);
+      const hasOnlyTimestamp =
+        payload === options + USUAL_TIMESTAMP_BYTES &&
+        payload <= capturedEnd &&
+        view.getInt32(options) === USUAL_TIMESTAMP;
+      if (hasOnlyTimestamp) {
+        kind |= Kind.HAS_TIMESTAMP;
+        words[row + Row.TIMESTAMP] = view.getInt32(options + 4);
+        words[row + Row.ECHO] = view.getInt32(options + 8);
+      } else if (payload === options) words[row + Row.TIMESTAMP] = words[row + Row.ECHO] = 0;
+      else kind |= this.storeOptions(view, options, payload, capturedEnd, slot);
+      words[row + Row.KIND] = kind;
+    }
+    this.recordedBytes += recordedBytes;
+    return index - start;
+  }
+
+  private storeOptions(
+    view: DataView,
+    start: number,
+    end: number,
+    capturedEnd: number,
+    slot: number,
+  ): number {
+    readOptions(view, start, end, capturedEnd, this.options);
+    return this.store.putOptions(slot, this.options);
+  }
+}
