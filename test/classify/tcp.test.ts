@@ -42,6 +42,13 @@ describe("losses", () => {
     expect((await measure(frames)).losses).toBe(0);
   });
 
+  test("a hole is a loss whatever the sender's clock reads, where the snap length cut the SYN's timestamp", async () => {
+    const at = (seconds: number) => ({ timestampValue: -1_000_000 + 1000 * seconds });
+    const talk = new Conversation().syn(0, { ...at(0), maxSegmentBytes: 1460 }).answerSyn(0);
+    talk.data(0.1, 0, at(0.1)).data(0.2, 2, at(0.2)).ack(0.23, 1).data(0.25, 1, at(0.25)).ack(0.28, 3);
+    expect((await measure(talk.frames, { snapBytes: 66 })).losses).toBe(1);
+  });
+
   test("a hole that is acknowledged is no loss", async () => {
     const { losses, codes } = await measure(opened().data(0.2, 3).ack(0.23, 4).frames);
     expect(losses).toBe(0);

@@ -20,6 +20,8 @@ export const enum Trait {
   MARKED_SINCE_ECHO = 512,
   /** A new connection has taken over its ports. */
   REPLACED = 1024,
+  /** A timestamp of its own has been read. The snap length may have cut off the SYN's. */
+  STAMPED = 2048,
 }
 
 /** Given a used object, a subclass's constructor sets that one's fields afresh, which spares the garbage collector. */

@@ -22,6 +22,7 @@ export function trackSender(flow: FlowState, packet: Packet): void {
 /** `length` counts sequence numbers, so a SYN and a FIN too. */
 function trackSegment(flow: FlowState, packet: Packet, length: number): void {
   if (flow.sent < 0) startSequence(flow, packet);
+  if (!(flow.traits & Trait.STAMPED) && packet.hasTimestamp) startTimestamps(flow, packet);
   if (packet.timestampEcho !== flow.lastEcho && packet.hasTimestamp) readEcho(flow, packet);
   if (flow.acks === 0 && packet.hasTimestamp) readSenderClock(flow, packet);
 
@@ -42,9 +43,15 @@ function trackSegment(flow: FlowState, packet: Packet, length: number): void {
 
 function startSequence(flow: FlowState, packet: Packet): void {
   flow.sent = 0;
+  // A flow that comes back from the archive has lost its timestamps.
+  flow.traits &= ~Trait.STAMPED;
   flow.nextSequence = packet.sequence;
-  flow.firstTimestamp = flow.lastTimestamp = packet.timestampValue;
   flow.lastDataSeconds = packet.timeSeconds;
+}
+
+function startTimestamps(flow: FlowState, packet: Packet): void {
+  flow.traits |= Trait.STAMPED;
+  flow.firstTimestamp = flow.lastTimestamp = packet.timestampValue;
 }
 
 function trackNewData(flow: FlowState, packet: Packet, length: number): void {
