@@ -4,13 +4,9 @@ const asBits = new Int32Array(asFloat.buffer);
 // A float's exponent and first eight mantissa bits are a logarithm that costs nothing: bins are at most 0.4% wide.
 const DROPPED_BITS = 15;
 
-function binOf(seconds: number): number {
-  asFloat[0] = seconds;
-  return asBits[0] >> DROPPED_BITS;
-}
-
-const FIRST_BIN = binOf(1e-9);
-const LAST_BIN = binOf(1e5);
+const [FIRST_BIN, LAST_BIN] = new Int32Array(Float32Array.of(1e-9, 1e5).buffer).map(
+  (bits) => bits >> DROPPED_BITS,
+);
 
 /** The distribution of queueing delays, in constant memory. */
 export class DelayHistogram {
@@ -19,7 +15,8 @@ export class DelayHistogram {
   private longestSeconds = 0;
 
   add(seconds: number): void {
-    const bin = binOf(seconds);
+    asFloat[0] = seconds;
+    const bin = asBits[0] >> DROPPED_BITS;
     this.counts[bin <= FIRST_BIN ? 0 : (bin < LAST_BIN ? bin : LAST_BIN) - FIRST_BIN]++;
     this.sumSeconds += seconds;
     if (seconds > this.longestSeconds) this.longestSeconds = seconds;

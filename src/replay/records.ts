@@ -1,15 +1,20 @@
-/** A packet on its way, or a wake-up: where its row starts in `Records.words`. */
+import { withRoom } from "../units/room.js";
+
+/** A packet on its way, or a wake-up: where its row starts among the times of a `Records`. */
 export type RecordId = number;
 export const NO_RECORD: RecordId = -1;
 
-// A row is 32 bytes, so that a packet costs one cache line wherever it goes. Its first four words are two times.
-const ROW_WORDS = 8;
-const NEXT = 4;
-/** The flow, counted from 1. */
-const OWNER = 5;
-const FREE = 0;
-const SEGMENT = 6;
-const HEADER = 7;
+// A row is 32 bytes: two times, and then four words.
+export const ROW_TIMES = 4;
+const SENT_TIME = 1;
+const enum Word {
+  HEADER = 4,
+  FLOW = 5,
+  LINK = 6,
+  SEGMENT = 7,
+}
+/** Tells V8 that no index can overflow. */
+export const INDEX_MASK = 0x1fffffff;
 const TRAFFIC_CLASS_SHIFT = 16;
 const FLAGS_SHIFT = 24;
 
@@ -27,80 +32,74 @@ export const flagsOf = (header: number): number => header >>> FLAGS_SHIFT;
 /** The header of a record that is no packet. */
 export const NO_HEADER = 0;
 
-/**
- * The packets of a run, in rows that are used again, so that none is allocated. Rows are handed out round a ring that
- * is at most half full, which keeps the packets that a flow sends together next to each other in memory.
- */
+/** Packets as rows, so that none is allocated. */
 export class Records {
-  // One row at first, for the reason that `PacketPool` gives.
-  private words = new Int32Array(ROW_WORDS);
-  private times = new Float64Array(this.words.buffer);
-  private cursor = 0;
-  private takenWords = 0;
+  // One row at first, since V8 throws away code that it compiled while these had never changed.
+  times = new Float64Array(ROW_TIMES);
+  private words = new Int32Array(this.times.buffer);
 
   /** `segment` counts a flow's packets from 0; `sentSeconds` is what a timestamp would carry. */
-  take(flow: number, header: number, segment: number, seconds: number, sentSeconds: number): RecordId {
-    if (2 * (this.takenWords += ROW_WORDS) > this.words.length) this.grow();
-    const { words, times } = this;
-    let record = this.cursor;
-    do record = (record + ROW_WORDS) & (words.length - 1);
-    while (words[record + OWNER] !== FREE);
-    this.cursor = record;
-    words[record + HEADER] = header;
-    words[record + SEGMENT] = segment;
-    words[record + OWNER] = flow + 1;
-    times[(record >> 1) + 1] = sentSeconds;
-    times[record >> 1] = seconds;
-    return record;
+  fill(record: RecordId, flow: number, header: number, segment: number, sentSeconds: number): void {
+    const { words } = this;
+    const at = (record & INDEX_MASK) * 2;
+    words[at + Word.HEADER] = header;
+    words[at + Word.FLOW] = flow;
+    words[at + Word.SEGMENT] = segment;
+    this.times[(at >> 1) + SENT_TIME] = sentSeconds;
   }
 
-  release(record: RecordId): void {
-    this.words[record + OWNER] = FREE;
-    this.takenWords -= ROW_WORDS;
+  /** Words are copied in pairs, which a flow or a segment keeps from being a NaN. */
+  copy(record: RecordId, { times: source }: Records, from: RecordId): void {
+    const { times } = this;
+    record &= INDEX_MASK;
+    from &= INDEX_MASK;
+    times[record] = source[from];
+    times[record + 1] = source[from + 1];
+    times[record + 2] = source[from + 2];
+    times[record + 3] = source[from + 3];
   }
 
   /** When the record reaches its next stop. */
   seconds(record: RecordId): number {
-    return this.times[record >> 1];
+    return this.times[record];
   }
 
   setSeconds(record: RecordId, seconds: number): void {
-    this.times[record >> 1] = seconds;
+    this.times[record] = seconds;
   }
 
   sentSeconds(record: RecordId): number {
-    return this.times[(record >> 1) + 1];
+    return this.times[record + SENT_TIME];
   }
 
-  /** Links the records of whichever list this one is in. */
-  next(record: RecordId): RecordId {
-    return this.words[record + NEXT];
-  }
-
-  setNext(record: RecordId, next: RecordId): void {
-    this.words[record + NEXT] = next;
-  }
-
+  /** An index into the workload's flows. */
   flow(record: RecordId): number {
-    return this.words[record + OWNER] - 1;
+    return this.words[(record << 1) | Word.FLOW];
   }
 
   segment(record: RecordId): number {
-    return this.words[record + SEGMENT];
+    return this.words[(record << 1) | Word.SEGMENT];
   }
 
   header(record: RecordId): number {
-    return this.words[record + HEADER];
+    return this.words[(record << 1) | Word.HEADER];
   }
 
   setHeader(record: RecordId, header: number): void {
-    this.words[record + HEADER] = header;
+    this.words[(record << 1) | Word.HEADER] = header;
   }
 
-  private grow(): void {
-    const larger = new Int32Array(this.words.length * 2);
-    larger.set(this.words);
-    this.words = larger;
-    this.times = new Float64Array(larger.buffer);
+  /** In the pool, the next packet of a list. In a calendar, where a tap keeps the rest of the packet. */
+  link(record: RecordId): number {
+    return this.words[(record << 1) | Word.LINK];
+  }
+
+  setLink(record: RecordId, link: number): void {
+    this.words[(record << 1) | Word.LINK] = link;
+  }
+
+  protected resize(times: number): void {
+    this.times = withRoom(this.times, times);
+    this.words = new Int32Array(this.times.buffer);
   }
 }

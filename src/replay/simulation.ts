@@ -1,26 +1,19 @@
+import type { Tap } from "../classify/measurement.js";
 import { UsageError } from "../units/errors.js";
 import { drainSeconds } from "../units/size.js";
 import { Accounts, type AccountOptions } from "./accounts.js";
 import { Calendar } from "./calendar.js";
 import { Draws } from "./draws.js";
 import type { RunResult } from "./outcome.js";
-import type { PacketId } from "./packet-pool.js";
+import { type PacketId, PacketPool } from "./packet-pool.js";
 import type { PolicyFactory, PolicySettings } from "./policies/policy.js";
 import { POLICIES } from "./policies/registry.js";
-import { ECN_BITS, Queue, type QueueOutlet } from "./queue.js";
-import {
-  frameBytesOf,
-  NO_HEADER,
-  NO_RECORD,
-  packHeader,
-  Records,
-  trafficClassOf,
-  type RecordId,
-} from "./records.js";
+import { Queue, type QueueOutlet } from "./queue.js";
+import { NO_HEADER, packHeader } from "./records.js";
 import { Hosts } from "./senders/hosts.js";
 import { Network } from "./senders/network.js";
 import { TapBuffer } from "./tap-buffer.js";
-import type { TapListener } from "./tapped-packet.js";
+import type { TapListener, TappedPacket } from "./tapped-packet.js";
 import { Timetable } from "./timetable.js";
 import type { SimulatedFlow, Workload } from "./workload.js";
 
@@ -43,7 +36,6 @@ function policyNamed(name: string): PolicyFactory {
 
 /** One run of a workload through one queue. Recorded packets and simulated senders take the same way through it. */
 export class Simulation implements QueueOutlet {
-  private readonly records = new Records();
   private readonly timetable: Timetable;
   private readonly calendar: Calendar;
   private readonly accounts: Accounts;
@@ -57,17 +49,25 @@ export class Simulation implements QueueOutlet {
     { seed, tap, ...accountOptions }: SimulationOptions,
   ) {
     const { link, flows, fromSeconds } = workload;
-    const { records } = this;
     this.timetable = new Timetable(workload);
     const originSeconds = Math.min(this.timetable.nextSeconds, fromSeconds);
     const frameSeconds = drainSeconds(link.packetBytes, link.capacityBitsPerSecond);
-    this.calendar = new Calendar(records, originSeconds, frameSeconds);
+    this.calendar = new Calendar(originSeconds, frameSeconds);
     this.accounts = new Accounts(workload, accountOptions);
     this.tap = tap ? new TapBuffer(tap, originSeconds, frameSeconds) : null;
-    const network = new Network(records, this.calendar, this.accounts, new Draws(`hosts ${seed}`), this.tap);
+    const packets = new PacketPool(this.timetable.hostPairs);
+    const network = new Network(packets, this.calendar, this.accounts, new Draws(`hosts ${seed}`), this.tap);
     this.hosts = new Hosts(network, flows.length);
     const createPolicy = policyNamed(settings.name);
-    this.queue = new Queue(link, createPolicy, settings, this.accounts, this, new Draws(`queue ${seed}`));
+    this.queue = new Queue(
+      link,
+      packets,
+      createPolicy,
+      settings,
+      this.accounts,
+      this,
+      new Draws(`queue ${seed}`),
+    );
   }
 
   /** Runs all that happens up to this time, and shows it to the tap. */
@@ -96,22 +96,9 @@ export class Simulation implements QueueOutlet {
     return this.accounts.result as RunResult;
   }
 
-  onSend(packet: PacketId, doneSeconds: number): void {
-    const { packets } = this.queue;
-    const record = packets.record[packet];
-    if (this.tap?.side === "egress") this.showAtTap(this.tap, packet, doneSeconds);
-    if (record !== NO_RECORD) this.hosts.deliver(packets.flow[packet], record, doneSeconds);
-  }
-
-  onDrop(packet: PacketId): void {
-    const record = this.queue.packets.record[packet];
-    if (record !== NO_RECORD) this.records.release(record);
-  }
-
-  onMark(packet: PacketId): void {
-    const record = this.queue.packets.record[packet];
-    if (record !== NO_RECORD)
-      this.records.setHeader(record, this.records.header(record) | packHeader(0, ECN_BITS, 0));
+  onSend(packet: PacketId): void {
+    if (this.tap !== null) this.showAtTap("egress", this.tap, packet);
+    this.hosts.deliver(packet);
   }
 
   /** Of things that happen at one time, a send comes first, then the timetable's, then the calendar's. */
@@ -121,12 +108,8 @@ export class Simulation implements QueueOutlet {
       const nowSeconds = timetable.nextSeconds;
       this.runFlowsBefore(nowSeconds);
       while (queue.nextSendSeconds <= nowSeconds) queue.sendNext();
-      if (timetable.arrivalIsNext) {
-        const arrival = timetable.takeArrival();
-        const flow = timetable.arrivals.flow[arrival];
-        const header = packHeader(timetable.arrivals.frameBytes[arrival], timetable.trafficClasses[flow], 0);
-        this.offer(NO_RECORD, flow, header, nowSeconds);
-      } else {
+      if (timetable.arrivalIsNext) this.offerRecorded(timetable.takeArrival());
+      else {
         const flow = timetable.takeStart();
         this.hosts.start(flow, this.workload.flows[flow] as SimulatedFlow, nowSeconds);
       }
@@ -135,42 +118,51 @@ export class Simulation implements QueueOutlet {
   }
 
   private runFlowsBefore(limitSeconds: number): void {
-    const { calendar, queue, records } = this;
+    const { calendar, queue, tap } = this;
+    const { records } = calendar;
+    const { packets } = queue;
     for (;;) {
       const sendIsNext = queue.nextSendSeconds < limitSeconds;
-      const record = calendar.takeBefore(sendIsNext ? queue.nextSendSeconds : limitSeconds);
-      if (record !== NO_RECORD) {
-        const header = records.header(record);
-        if (header === NO_HEADER) this.hosts.wake(record);
-        else this.offer(record, records.flow(record), header, records.seconds(record));
+      if (calendar.hasBefore(sendIsNext ? queue.nextSendSeconds : +limitSeconds)) {
+        const record = calendar.take();
+        if (records.header(record) === NO_HEADER) this.hosts.wake(record);
+        else {
+          const packet = packets.take();
+          packets.copy(packet, records, record);
+          if (tap !== null) this.showArrival(tap, packet, tap.takeKept(records, record));
+          queue.arrive(packet);
+        }
       } else if (sendIsNext) queue.sendNext();
       else return;
     }
   }
 
-  private offer(record: RecordId, flow: number, header: number, nowSeconds: number): void {
+  private offerRecorded(arrival: number): void {
+    const { arrivals, trafficClasses } = this.timetable;
     const { packets } = this.queue;
+    const flow = arrivals.flow[arrival];
     const packet = packets.take();
-    packets.record[packet] = record;
-    packets.bytes[packet] = frameBytesOf(header);
-    packets.flow[packet] = flow;
-    packets.hostPair[packet] = this.timetable.hostPairs[flow];
-    packets.trafficClass[packet] = trafficClassOf(header);
-    packets.arrivalSeconds[packet] = nowSeconds;
-    if (this.tap?.side === "ingress") this.showAtTap(this.tap, packet, nowSeconds);
+    packets.fill(packet, flow, packHeader(arrivals.frameBytes[arrival], trafficClasses[flow], 0), 0, NaN);
+    packets.setSeconds(packet, arrivals.timeSeconds[arrival]);
+    if (this.tap !== null) this.showArrival(this.tap, packet);
     this.queue.arrive(packet);
   }
 
-  private showAtTap(tap: TapBuffer, packet: PacketId, seconds: number): void {
+  private showArrival(tap: TapBuffer, packet: PacketId, headers?: TappedPacket): void {
+    tap.carried.set(packet, headers);
+    this.showAtTap("ingress", tap, packet);
+  }
+
+  private showAtTap(side: Tap, tap: TapBuffer, packet: PacketId): void {
+    if (tap.side !== side) return;
     const { packets } = this.queue;
-    const record = packets.record[packet];
-    const carried = record === NO_RECORD ? undefined : tap.carried.get(record);
+    const carried = tap.carried.get(packet);
     tap.add({
-      seconds,
-      flow: packets.flow[packet],
+      seconds: packets.seconds(packet),
+      flow: packets.flow(packet),
       forward: true,
-      frameBytes: packets.bytes[packet],
-      trafficClass: packets.trafficClass[packet],
+      frameBytes: packets.bytes(packet),
+      trafficClass: packets.trafficClass(packet),
       payloadBytes: carried?.payloadBytes ?? null,
       tcp: carried?.tcp ?? null,
     });

@@ -1,16 +1,18 @@
 import type { Tap } from "../classify/measurement.js";
 import { Calendar } from "./calendar.js";
-import { NO_HEADER, NO_RECORD, Records, type RecordId } from "./records.js";
+import type { PacketId } from "./packet-pool.js";
+import type { RecordId, Records } from "./records.js";
 import type { TapListener, TappedPacket } from "./tapped-packet.js";
 
 /** Puts a tap's packets into time order. Flows run ahead of each other, so they do not come in that order. */
 export class TapBuffer {
   readonly side: Tap;
-  /** The headers of the simulation's packets that are on their way. */
-  readonly carried = new Map<RecordId, TappedPacket>();
-  private readonly records = new Records();
   private readonly calendar: Calendar;
-  private readonly waiting = new Map<RecordId, TappedPacket>();
+  /** The headers of the simulation's packets from the queue on; none for a recorded packet. */
+  readonly carried = new Map<PacketId, TappedPacket | undefined>();
+  /** The packets that go with the records of a calendar, by their links. */
+  private readonly kept: TappedPacket[] = [];
+  private readonly freeKeys: number[] = [];
 
   constructor(
     private readonly listener: TapListener,
@@ -18,19 +20,29 @@ export class TapBuffer {
     frameSeconds: number,
   ) {
     this.side = listener.side;
-    this.calendar = new Calendar(this.records, originSeconds, frameSeconds);
+    this.calendar = new Calendar(originSeconds, frameSeconds);
+  }
+
+  /** Holds the packet for a record of a calendar, until `takeKept` is called on it. */
+  keep(records: Records, record: RecordId, packet: TappedPacket): void {
+    const key = this.freeKeys.pop() ?? this.kept.length;
+    this.kept[key] = packet;
+    records.setLink(record, key);
+  }
+
+  takeKept(records: Records, record: RecordId): TappedPacket {
+    this.freeKeys.push(records.link(record));
+    return this.kept[records.link(record)];
   }
 
   add(packet: TappedPacket): void {
-    const record = this.records.take(packet.flow, NO_HEADER, 0, packet.seconds, NaN);
-    this.waiting.set(record, packet);
-    this.calendar.add(record);
+    const { calendar } = this;
+    this.keep(calendar.records, calendar.add(packet.seconds), packet);
   }
 
   showBefore(limitSeconds: number): void {
-    for (let record; (record = this.calendar.takeBefore(limitSeconds)) !== NO_RECORD;) {
-      this.listener.onPacket(this.waiting.get(record) as TappedPacket);
-      this.records.release(record);
-    }
+    const { calendar } = this;
+    while (calendar.hasBefore(limitSeconds))
+      this.listener.onPacket(this.takeKept(calendar.records, calendar.take()));
   }
 }

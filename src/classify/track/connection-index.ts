@@ -1,6 +1,6 @@
 import { joinPorts } from "../../pcap/packet-store.js";
 import type { Packet } from "../../pcap/packet.js";
-import { withRoom } from "./room.js";
+import { withRoom } from "../../units/room.js";
 
 // A key is the first packet's source and destination, then its ports, then its IP version and protocol.
 const SOURCE = 0;

@@ -2,13 +2,13 @@ import { NO_TAG, type PacketStore, TAG_BITS } from "../../pcap/packet-store.js";
 import { type Packet, TcpFlag } from "../../pcap/packet.js";
 import { InputError } from "../../units/errors.js";
 import { formatCount } from "../../units/format.js";
+import { withRoom } from "../../units/room.js";
 import { Compass } from "./compass.js";
 import { ConnectionIndex } from "./connection-index.js";
 import { Direction } from "./direction.js";
 import { FlowArchive } from "./flow-archive.js";
 import { type FlowTotals, LONG_FLOW_SEGMENTS, Trait } from "./flow-fields.js";
 import { FlowState } from "./flow-state.js";
-import { withRoom } from "./room.js";
 import { Scoreboard } from "./scoreboard.js";
 
 export interface FlowLimits {

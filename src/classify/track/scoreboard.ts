@@ -1,6 +1,6 @@
 import type { Packet } from "../../pcap/packet.js";
+import { withRoom } from "../../units/room.js";
 import type { FlowFields } from "./flow-fields.js";
-import { withRoom } from "./room.js";
 
 /** A segment's mark. Any other mark makes it a hole, and is the time at which the packet before it passed the tap. */
 export const SEEN_ONCE = -Infinity;

@@ -1,4 +1,4 @@
-import { withRoom } from "./room.js";
+import { withRoom } from "../../units/room.js";
 
 /** How a congestion signal showed at the tap. */
 export const enum Signal {

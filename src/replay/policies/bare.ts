@@ -51,48 +51,48 @@ export class Bare extends ActiveFifo {
     this.addWeight(0);
   }
 
-  enqueue(packet: PacketId, nowSeconds: number): boolean {
+  enqueue(packet: PacketId): boolean {
     const { heldBytes, packets } = this.queue;
-    const bytes = packets.bytes[packet];
-    this.expireFlows(nowSeconds);
-    if (heldBytes >= this.virtualLimitBytes || !this.fits(packet, nowSeconds)) return false; // Line 1
-    const flow = this.flows.find(packets.hostPair[packet]);
-    if (flow === undefined) this.addFlow(packet, nowSeconds);
-    else if (heldBytes >= this.constants.fairDropBytes || !this.admit(flow, bytes, nowSeconds)) return false;
+    const bytes = packets.bytes(packet);
+    this.expireFlows();
+    if (heldBytes >= this.virtualLimitBytes || !this.fits(packet)) return false; // Line 1
+    const flow = this.flows.find(packets.hostPair(packet));
+    if (flow === undefined) this.addFlow(packet);
+    else if (heldBytes >= this.constants.fairDropBytes || !this.admit(flow, bytes)) return false;
     this.updateAverage(heldBytes + bytes);
     this.held.push(packet);
     return true;
   }
 
   /** Lines 33 to 36. */
-  dequeue(nowSeconds: number): PacketId {
+  dequeue(): PacketId {
     const { heldBytes, packets } = this.queue;
     const packet = this.held.shift();
-    this.expireFlows(nowSeconds);
-    const flow = this.flows.find(packets.hostPair[packet])!;
-    flow.queuedBytes -= packets.bytes[packet];
+    this.expireFlows();
+    const flow = this.flows.find(packets.hostPair(packet))!;
+    flow.queuedBytes -= packets.bytes(packet);
     if (--flow.queuedPackets === 0) this.idle.push(flow);
     this.updateBeta(flow);
-    this.updateAverage(heldBytes - packets.bytes[packet]);
+    this.updateAverage(heldBytes - packets.bytes(packet));
     return packet;
   }
 
   /** Lines 5 to 15: the first packet of a flow always passes. */
-  private addFlow(packet: PacketId, nowSeconds: number): void {
+  private addFlow(packet: PacketId): void {
     const { packets } = this.queue;
     if (this.flows.size >= this.constants.maxFlows) this.evictIdleFlow();
-    const flow = this.flows.add(packets.hostPair[packet]);
-    flow.weight = this.weightOf(packets.trafficClass[packet]);
+    const flow = this.flows.add(packets.hostPair(packet));
+    flow.weight = this.weightOf(packets.trafficClass(packet));
     flow.queuedPackets = 1;
-    flow.queuedBytes = flow.bytesSinceUpdate = packets.bytes[packet];
+    flow.queuedBytes = flow.bytesSinceUpdate = packets.bytes(packet);
     flow.bytesPerSecond = 0;
     flow.beta = FIRST_BETA;
-    flow.lastQueuedSeconds = nowSeconds;
+    flow.lastQueuedSeconds = this.queue.nowSeconds;
     this.addWeight(flow.weight);
   }
 
   /** Lines 20 to 32: the exponential drop probability, and the rate of what passes it. */
-  private admit(flow: BareFlow, bytes: number, nowSeconds: number): boolean {
+  private admit(flow: BareFlow, bytes: number): boolean {
     flow.bytesSinceUpdate += bytes;
     this.updateBeta(flow);
     if (this.queue.random() < ((flow.queuedBytes + bytes) / this.allowanceBytes(flow)) ** flow.beta)
@@ -100,12 +100,12 @@ export class Bare extends ActiveFifo {
     if (flow.queuedPackets++ === 0) this.idle.remove(flow);
     flow.queuedBytes += bytes;
     const { rateSeconds } = this.constants;
-    const gapSeconds = nowSeconds - flow.lastQueuedSeconds;
+    const gapSeconds = this.queue.nowSeconds - flow.lastQueuedSeconds;
     const forgotten = -Math.expm1(-gapSeconds / rateSeconds);
     // Line 31 divides by the gap. For packets that come at one instant, this is its limit.
     const fresh = gapSeconds > 0 ? (forgotten * bytes) / gapSeconds : bytes / rateSeconds;
     flow.bytesPerSecond = fresh + (1 - forgotten) * flow.bytesPerSecond;
-    flow.lastQueuedSeconds = nowSeconds;
+    flow.lastQueuedSeconds = this.queue.nowSeconds;
     return true;
   }
 
@@ -132,8 +132,8 @@ export class Bare extends ActiveFifo {
   }
 
   /** Line 37. */
-  private expireFlows(nowSeconds: number): void {
-    const expiredUntil = nowSeconds - this.constants.expirySeconds;
+  private expireFlows(): void {
+    const expiredUntil = this.queue.nowSeconds - this.constants.expirySeconds;
     while (this.idle.first !== null && this.idle.first.lastQueuedSeconds <= expiredUntil) {
       this.removeFlow(this.idle.first);
     }

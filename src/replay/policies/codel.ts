@@ -6,13 +6,13 @@ import { CodelControl } from "./parts/codel-control.js";
 export class Codel extends ActiveFifo {
   private readonly control = new CodelControl(this.queue, () => this.held.shift());
 
-  enqueue(packet: PacketId, nowSeconds: number): boolean {
-    if (!this.fits(packet, nowSeconds)) return false;
+  enqueue(packet: PacketId): boolean {
+    if (!this.fits(packet)) return false;
     this.held.push(packet);
     return true;
   }
 
-  dequeue(nowSeconds: number): PacketId {
-    return this.control.dequeue(nowSeconds);
+  dequeue(): PacketId {
+    return this.control.dequeue();
   }
 }

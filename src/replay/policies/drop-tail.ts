@@ -14,9 +14,9 @@ export class DropTail implements Policy {
     this.held = new PacketList(queue.packets);
   }
 
-  enqueue(packet: PacketId, nowSeconds: number): boolean {
-    if (this.queue.backlogBytes(nowSeconds) + this.queue.packets.bytes[packet] > this.bufferBytes)
-      return false;
+  enqueue(packet: PacketId): boolean {
+    const { queue } = this;
+    if (queue.backlogBytes() + queue.packets.bytes(packet) > this.bufferBytes) return false;
     this.held.push(packet);
     return true;
   }

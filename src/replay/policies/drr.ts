@@ -19,12 +19,12 @@ export class Drr implements Policy {
     this.buffer = new SharedBuffer(queue, settings.bufferBytes, 1);
   }
 
-  enqueue(packet: PacketId, nowSeconds: number): boolean {
+  enqueue(packet: PacketId): boolean {
     const { link, packets } = this.queue;
-    let flow = this.flows.find(packets.flow[packet]);
-    if (!this.buffer.makeRoom(flow, packets.bytes[packet], nowSeconds)) return false;
+    let flow = this.flows.find(packets.flow(packet));
+    if (!this.buffer.makeRoom(flow, packets.bytes(packet))) return false;
     if (flow === undefined) {
-      flow = this.flows.add(packets.flow[packet]);
+      flow = this.flows.add(packets.flow(packet));
       flow.creditBytes = link.packetBytes;
       this.round.push(flow);
     }
@@ -35,7 +35,7 @@ export class Drr implements Policy {
   dequeue(): PacketId {
     const { link, packets } = this.queue;
     for (let flow = this.round.first; flow !== null; flow = this.round.first) {
-      if (flow.first !== NO_PACKET && packets.bytes[flow.first] > flow.creditBytes) {
+      if (flow.first !== NO_PACKET && packets.bytes(flow.first) > flow.creditBytes) {
         flow.creditBytes += link.packetBytes;
         this.round.remove(flow);
         this.round.push(flow);
@@ -48,7 +48,7 @@ export class Drr implements Policy {
       }
       // An overflow may have emptied the queue since its last turn.
       if (packet === NO_PACKET) continue;
-      flow.creditBytes -= packets.bytes[packet];
+      flow.creditBytes -= packets.bytes(packet);
       return packet;
     }
     return NO_PACKET;

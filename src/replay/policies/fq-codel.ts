@@ -37,10 +37,10 @@ export class FqCodel implements Policy {
     this.salt = Math.floor(queue.random() * 2 ** 30);
   }
 
-  enqueue(packet: PacketId, nowSeconds: number): boolean {
+  enqueue(packet: PacketId): boolean {
     const { link, packets } = this.queue;
-    const bucket = this.bucketOf(packets.flow[packet]);
-    if (!this.buffer.makeRoom(bucket, packets.bytes[packet], nowSeconds)) return false;
+    const bucket = this.bucketOf(packets.flow(packet));
+    if (!this.buffer.makeRoom(bucket, packets.bytes(packet))) return false;
     this.buffer.push(bucket, packet);
     if (!bucket.isScheduled) {
       bucket.isScheduled = true;
@@ -50,16 +50,16 @@ export class FqCodel implements Policy {
     return true;
   }
 
-  dequeue(nowSeconds: number): PacketId {
+  dequeue(): PacketId {
     const { link, packets } = this.queue;
     for (;;) {
       const list = this.newBuckets.first === null ? this.oldBuckets : this.newBuckets;
       const bucket = list.first;
       if (bucket === null) return NO_PACKET;
       const isSpent = bucket.creditBytes <= 0;
-      const packet = isSpent ? NO_PACKET : bucket.control.dequeue(nowSeconds);
+      const packet = isSpent ? NO_PACKET : bucket.control.dequeue();
       if (packet !== NO_PACKET) {
-        bucket.creditBytes -= packets.bytes[packet];
+        bucket.creditBytes -= packets.bytes(packet);
         return packet;
       }
       list.remove(bucket);

@@ -24,23 +24,23 @@ export class Fred extends ActiveFifo {
     strikes: 0,
   }));
 
-  enqueue(packet: PacketId, nowSeconds: number): boolean {
+  enqueue(packet: PacketId): boolean {
     const { detection, queue } = this;
     const { packetBytes } = queue.link;
-    const bytes = queue.packets.bytes[packet];
-    if (queue.heldBytes === 0) detection.sampleIdleTime(nowSeconds);
-    let flow = this.flows.find(queue.packets.flow[packet]);
+    const bytes = queue.packets.bytes(packet);
+    if (queue.heldBytes === 0) detection.sampleIdleTime(queue.nowSeconds);
+    let flow = this.flows.find(queue.packets.flow(packet));
     // avgcq.
     const shareBytes = Math.max(packetBytes, detection.averageBytes / Math.max(1, this.flows.size));
     if (flow !== undefined && this.isUnresponsive(flow, shareBytes)) {
       flow.strikes++;
       return false;
     }
-    if (detection.overflows() || !this.fits(packet, nowSeconds)) return false;
+    if (detection.overflows() || !this.fits(packet)) return false;
     const isRobust =
       flow !== undefined && flow.queuedBytes >= Math.max(SAFE_PACKETS * packetBytes, shareBytes);
-    if (detection.chooses(bytes, isRobust) && !queue.mark(packet, nowSeconds)) return false;
-    flow ??= this.flows.add(queue.packets.flow[packet]);
+    if (detection.chooses(bytes, isRobust) && !queue.mark(packet)) return false;
+    flow ??= this.flows.add(queue.packets.flow(packet));
     flow.queuedPackets++;
     flow.queuedBytes += bytes;
     detection.sample(queue.heldBytes + bytes);
@@ -48,17 +48,17 @@ export class Fred extends ActiveFifo {
     return true;
   }
 
-  dequeue(nowSeconds: number): PacketId {
+  dequeue(): PacketId {
     const { heldBytes, packets } = this.queue;
     const packet = this.held.shift();
-    const flow = this.flows.find(packets.flow[packet])!;
-    flow.queuedBytes -= packets.bytes[packet];
+    const flow = this.flows.find(packets.flow(packet))!;
+    flow.queuedBytes -= packets.bytes(packet);
     if (--flow.queuedPackets === 0) {
       flow.strikes = 0;
       this.flows.release(flow);
     }
-    this.detection.sample(heldBytes - packets.bytes[packet]);
-    if (this.flows.size === 0) this.detection.noteEmpty(nowSeconds);
+    this.detection.sample(heldBytes - packets.bytes(packet));
+    if (this.flows.size === 0) this.detection.noteEmpty(this.queue.nowSeconds);
     return packet;
   }
 

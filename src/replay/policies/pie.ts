@@ -39,9 +39,9 @@ export class Pie extends ActiveFifo {
   private lastDelaySeconds = 0;
   private burstUpdatesLeft = BURST_UPDATES;
 
-  enqueue(packet: PacketId, nowSeconds: number): boolean {
-    this.catchUp(nowSeconds);
-    if (!this.fits(packet, nowSeconds)) return false;
+  enqueue(packet: PacketId): boolean {
+    this.catchUp();
+    if (!this.fits(packet)) return false;
     const wasCalm = this.lastDelaySeconds < TARGET_SECONDS / 2;
     if (this.probability === 0 && wasCalm && this.delaySeconds() < TARGET_SECONDS / 2) {
       this.burstUpdatesLeft = BURST_UPDATES;
@@ -52,14 +52,14 @@ export class Pie extends ActiveFifo {
       (wasCalm && this.probability < 0.2) ||
       this.queue.heldBytes <= 2 * this.queue.link.packetBytes;
     if (!isSpared && this.queue.random() < this.probability) {
-      if (this.probability >= MAX_MARK_PROBABILITY || !this.queue.mark(packet, nowSeconds)) return false;
+      if (this.probability >= MAX_MARK_PROBABILITY || !this.queue.mark(packet)) return false;
     }
     this.held.push(packet);
     return true;
   }
 
-  dequeue(nowSeconds: number): PacketId {
-    this.catchUp(nowSeconds);
+  dequeue(): PacketId {
+    this.catchUp();
     return this.held.shift();
   }
 
@@ -69,8 +69,8 @@ export class Pie extends ActiveFifo {
   }
 
   /** The queue has not changed since the last packet, so the updates that fell in between can be made now. */
-  private catchUp(nowSeconds: number): void {
-    for (let ticks = this.ticker.ticksUntil(nowSeconds); ticks > 0; ticks--) {
+  private catchUp(): void {
+    for (let ticks = this.ticker.ticksUntil(this.queue.nowSeconds); ticks > 0; ticks--) {
       const delay = this.delaySeconds();
       const step = ALPHA_HERTZ * (delay - TARGET_SECONDS) + BETA_HERTZ * (delay - this.lastDelaySeconds);
       const decay = delay === 0 && this.lastDelaySeconds === 0 ? IDLE_DECAY : 1;

@@ -17,14 +17,15 @@ export interface PolicySettings {
 export interface QueueAccess {
   readonly link: ReplayLink;
   readonly packets: PacketPool;
+  readonly nowSeconds: number;
   /** The bytes that the policy holds. An arriving packet counts once `enqueue` has accepted it. */
   readonly heldBytes: number;
   /** Those and the unsent part of the frame on the wire. */
-  backlogBytes(nowSeconds: number): number;
+  backlogBytes(): number;
   /** Drops a packet that was accepted earlier and that the policy has taken out of its lists. */
-  dropHeld(packet: PacketId, nowSeconds: number): void;
+  dropHeld(packet: PacketId): void;
   /** Marks the packet as congested and returns true, if its sender uses ECN. */
-  mark(packet: PacketId, nowSeconds: number): boolean;
+  mark(packet: PacketId): boolean;
   /** A seeded draw from [0, 1). */
   random(): number;
 }
@@ -33,9 +34,9 @@ export interface Policy {
   /** The buffer's size now. */
   readonly bufferBytes: number;
   /** Holds the packet and returns true, or returns false to have it dropped. */
-  enqueue(packet: PacketId, nowSeconds: number): boolean;
+  enqueue(packet: PacketId): boolean;
   /** Gives up the next packet to send, or `NO_PACKET`. It leaves `heldBytes` after this call. */
-  dequeue(nowSeconds: number): PacketId;
+  dequeue(): PacketId;
 }
 
 export type PolicyFactory = (queue: QueueAccess, settings: PolicySettings) => Policy;

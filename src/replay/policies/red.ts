@@ -6,19 +6,20 @@ import { EarlyDetection } from "./parts/early-detection.js";
 export class Red extends ActiveFifo {
   private readonly detection = new EarlyDetection(this.queue, this.bufferBytes);
 
-  enqueue(packet: PacketId, nowSeconds: number): boolean {
+  enqueue(packet: PacketId): boolean {
     const { detection, queue } = this;
     if (queue.heldBytes > 0) detection.sample(queue.heldBytes);
-    else detection.sampleIdleTime(nowSeconds);
-    if (detection.overflows() || !this.fits(packet, nowSeconds)) return false;
-    if (detection.chooses(queue.packets.bytes[packet], true) && !queue.mark(packet, nowSeconds)) return false;
+    else detection.sampleIdleTime(queue.nowSeconds);
+    if (detection.overflows() || !this.fits(packet)) return false;
+    if (detection.chooses(queue.packets.bytes(packet), true) && !queue.mark(packet)) return false;
     this.held.push(packet);
     return true;
   }
 
-  dequeue(nowSeconds: number): PacketId {
+  dequeue(): PacketId {
     const packet = this.held.shift();
-    if (this.queue.heldBytes === this.queue.packets.bytes[packet]) this.detection.noteEmpty(nowSeconds);
+    if (this.queue.heldBytes === this.queue.packets.bytes(packet))
+      this.detection.noteEmpty(this.queue.nowSeconds);
     return packet;
   }
 }

@@ -1,4 +1,5 @@
-import { NO_HEADER, NO_RECORD, type RecordId, type Records } from "../records.js";
+import { NO_PACKET, type PacketId } from "../packet-pool.js";
+import { NO_HEADER, type RecordId } from "../records.js";
 import type { SimulatedFlow } from "../workload.js";
 import { ConstantRateSender } from "./constant-rate.js";
 import type { Network } from "./network.js";
@@ -9,7 +10,7 @@ import { TfrcSender } from "./tfrc.js";
 // What the queue's side needs of each flow, kept apart from the flow's objects so that it stays in the cache.
 const COLUMNS = 3;
 const RTT_SECONDS = 0;
-/** -Infinity once the flow has ended. */
+/** -Infinity for a flow that is not running. */
 const WAKE_SECONDS = 1;
 /** The packets that have left the queue since the flow last ran, the latest first. */
 const INBOX = 2;
@@ -26,7 +27,6 @@ function isRunnable(spec: SimulatedFlow, path: Path): boolean {
  * woken about once an RTT and runs that far ahead. A flow has state only between its start and its end.
  */
 export class Hosts {
-  private readonly records: Records;
   private readonly paths: (Path | null)[];
   private readonly table: Float64Array;
 
@@ -34,9 +34,8 @@ export class Hosts {
     private readonly network: Network,
     flowCount: number,
   ) {
-    this.records = network.records;
     this.paths = new Array<Path | null>(flowCount).fill(null);
-    this.table = new Float64Array(flowCount * COLUMNS);
+    this.table = new Float64Array(flowCount * COLUMNS).fill(-Infinity);
   }
 
   start(flow: number, spec: SimulatedFlow, nowSeconds: number): void {
@@ -46,45 +45,52 @@ export class Hosts {
     else if (spec.kind === "tfrc") new TfrcSender(path);
     else new ConstantRateSender(path, spec);
     this.table[flow * COLUMNS + RTT_SECONDS] = path.rttSeconds;
-    this.table[flow * COLUMNS + INBOX] = NO_RECORD;
+    this.table[flow * COLUMNS + INBOX] = NO_PACKET;
     this.sleep(flow, nowSeconds);
   }
 
-  /** Carries on a packet whose last bit leaves the queue at `doneSeconds`. */
-  deliver(flow: number, record: RecordId, doneSeconds: number): void {
-    const { records, table } = this;
-    const row = flow * COLUMNS;
+  /** Carries on a packet whose last bit leaves the queue at its `seconds`. */
+  deliver(packet: PacketId): void {
+    const { table } = this;
+    const { packets } = this.network;
+    const flow = packets.flow(packet);
+    const row = (flow & 0xfffffff) * COLUMNS;
     const wakeSeconds = table[row + WAKE_SECONDS];
-    if (wakeSeconds === -Infinity) return records.release(record);
-    const seconds = doneSeconds + table[row + RTT_SECONDS];
-    records.setSeconds(record, seconds);
-    records.setNext(record, table[row + INBOX] | 0);
-    table[row + INBOX] = record;
+    if (wakeSeconds === -Infinity) return packets.release(packet);
+    const seconds = packets.seconds(packet) + table[row + RTT_SECONDS];
+    packets.setSeconds(packet, seconds);
+    packets.setLink(packet, table[row + INBOX] | 0);
+    table[row + INBOX] = packet;
     if (seconds < wakeSeconds) this.sleep(flow, seconds);
   }
 
   /** Takes a wake-up from the calendar. One that a sooner one has replaced does nothing. */
   wake(wakeUp: RecordId): void {
-    const { records, table } = this;
+    const { table } = this;
+    const { records } = this.network.calendar;
     const flow = records.flow(wakeUp);
     const nowSeconds = records.seconds(wakeUp);
     const row = flow * COLUMNS;
-    records.release(wakeUp);
     if (nowSeconds !== table[row + WAKE_SECONDS]) return;
     const path = this.paths[flow] as Path;
     const inbox = table[row + INBOX] | 0;
-    table[row + INBOX] = NO_RECORD;
-    if (inbox !== NO_RECORD) path.receive(inbox);
+    table[row + INBOX] = NO_PACKET;
+    if (inbox !== NO_PACKET) path.receive(inbox);
     const horizonSeconds = nowSeconds + table[row + RTT_SECONDS];
     const acted = path.runTo(horizonSeconds);
-    if (!path.closed) return this.sleep(flow, acted ? horizonSeconds : path.nextSeconds);
+    if (path.closed) this.end(flow);
+    else this.sleep(flow, acted ? horizonSeconds : path.nextSeconds);
+  }
+
+  private end(flow: number): void {
+    this.paths[flow]!.releaseUndelivered();
     this.paths[flow] = null;
-    table[row + WAKE_SECONDS] = -Infinity;
+    this.table[flow * COLUMNS + WAKE_SECONDS] = -Infinity;
   }
 
   private sleep(flow: number, wakeSeconds: number): void {
+    const { calendar } = this.network;
     this.table[flow * COLUMNS + WAKE_SECONDS] = wakeSeconds;
-    if (wakeSeconds !== Infinity)
-      this.network.calendar.add(this.records.take(flow, NO_HEADER, 0, wakeSeconds, NaN));
+    if (wakeSeconds !== Infinity) calendar.records.fill(calendar.add(wakeSeconds), flow, NO_HEADER, 0, NaN);
   }
 }

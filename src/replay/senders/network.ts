@@ -1,7 +1,7 @@
 import type { Accounts } from "../accounts.js";
 import type { Calendar } from "../calendar.js";
 import type { Draws } from "../draws.js";
-import { NO_RECORD, type Records } from "../records.js";
+import { NO_PACKET, type PacketPool } from "../packet-pool.js";
 import type { TapBuffer } from "../tap-buffer.js";
 
 /** A packet as it reaches its receiver. */
@@ -13,11 +13,13 @@ export class Delivery {
   flags = 0;
   /** Whether the queue marked it as congested. */
   marked = false;
-  record = NO_RECORD;
+  packet = NO_PACKET;
 }
 
 /** An ACK as it reaches its sender. Sequence numbers count segments from 0. */
 export class Ack {
+  /** When the receiver sends it. */
+  seconds = NaN;
   /** The next segment expected. */
   segment = 0;
   flags = 0;
@@ -33,9 +35,11 @@ export class Network {
   /** Filled anew for each packet. */
   readonly delivery = new Delivery();
   readonly ack = new Ack();
+  /** Kept only so that V8 does not drop the loads of `Receiver.prefetch`. */
+  prefetched = NaN;
 
   constructor(
-    readonly records: Records,
+    readonly packets: PacketPool,
     /** Holds the packets that are on their way to the queue. */
     readonly calendar: Calendar,
     readonly accounts: Accounts,

@@ -1,5 +1,6 @@
+import { NO_PACKET, type PacketId } from "../packet-pool.js";
 import { ECN_BITS } from "../queue.js";
-import { flagsOf, frameBytesOf, NO_RECORD, trafficClassOf, type RecordId, type Records } from "../records.js";
+import { flagsOf, frameBytesOf, NO_RECORD, trafficClassOf, type RecordId } from "../records.js";
 import type { TappedPacket, TappedTcpHeader } from "../tapped-packet.js";
 import type { RemoteHop, SimulatedFlow } from "../workload.js";
 import type { Delivery, Network } from "./network.js";
@@ -7,6 +8,11 @@ import { Timeline } from "./timer.js";
 
 export interface Receiver {
   onData(data: Delivery): void;
+  /**
+   * Reads a little of each part of the flow's state, and returns any sum of it. Among thousands of flows that state has
+   * left the cache since the flow last ran, and memory serves these loads side by side.
+   */
+  prefetch?(): number;
 }
 
 /** In captures, two Linux hosts take about 0.1 to 0.5 ms between them to answer. With no spread, flows lock in phase. */
@@ -43,13 +49,12 @@ export class Path extends Timeline {
   readonly rttSeconds: number = NaN;
   /** When the application stops, by the sender's shifted clock. */
   readonly stopSeconds: number = NaN;
-  private readonly records: Records;
   private readonly accessSecondsPerByte: number = NaN;
   private readonly upstream: Hop | null;
   private readonly downstream: Hop | null;
   /** The packets that are past the queue and not yet delivered, oldest first. */
-  private first = NO_RECORD;
-  private last = NO_RECORD;
+  private first = NO_PACKET;
+  private last = NO_PACKET;
 
   constructor(
     readonly network: Network,
@@ -59,7 +64,6 @@ export class Path extends Timeline {
   ) {
     super();
     this.nowSeconds = startSeconds;
-    this.records = network.records;
     this.rttSeconds = spec.rttSeconds;
     this.stopSeconds = (spec.stopSeconds ?? Infinity) + spec.senderSideRttSeconds / 2;
     this.jitterSeconds = Math.min(HOST_JITTER_SECONDS, this.rttSeconds * MAX_JITTER_SHARE_OF_RTT);
@@ -72,10 +76,8 @@ export class Path extends Timeline {
   /** When the flow next has something to do, unless a packet leaves the queue. */
   get nextSeconds(): number {
     this.fireTimerBy(-Infinity);
-    return Math.min(
-      this.timersSeconds,
-      this.first === NO_RECORD ? Infinity : this.records.seconds(this.first),
-    );
+    const { first, network } = this;
+    return Math.min(this.timersSeconds, first === NO_PACKET ? Infinity : network.packets.seconds(first));
   }
 
   /** Returns `NO_RECORD` where the packet does not get as far as the queue. */
@@ -87,69 +89,72 @@ export class Path extends Timeline {
     if (this.upstream !== null && (seconds = this.upstream.leaveSeconds(seconds, frameBytes)) === Infinity) {
       return NO_RECORD;
     }
-    const record = this.records.take(this.flow, header, segment, seconds, nowSeconds);
-    this.network.calendar.add(record);
+    const { calendar } = this.network;
+    const record = calendar.add(seconds);
+    calendar.records.fill(record, this.flow, header, segment, nowSeconds);
     return record;
   }
 
   /** Takes over a list of packets, the latest first, whose times are those of their delivery but for a hop. */
-  receive(latest: RecordId): void {
-    const { records } = this;
-    let oldest = NO_RECORD;
-    for (let record = latest, earlier; record !== NO_RECORD; record = earlier) {
-      earlier = records.next(record);
-      records.setNext(record, oldest);
-      oldest = record;
+  receive(latest: PacketId): void {
+    const { packets } = this.network;
+    this.network.prefetched = this.accessSecondsPerByte + (this.receiver?.prefetch?.() ?? 0);
+    let oldest = NO_PACKET;
+    for (let packet = latest, earlier; packet !== NO_PACKET; packet = earlier) {
+      earlier = packets.link(packet);
+      packets.setLink(packet, oldest);
+      oldest = packet;
     }
     if (this.downstream === null) return this.append(oldest, latest);
-    for (let record = oldest, later; record !== NO_RECORD; record = later) {
-      later = records.next(record);
-      const seconds = this.downstream.leaveSeconds(
-        records.seconds(record),
-        frameBytesOf(records.header(record)),
-      );
-      records.setSeconds(record, seconds);
-      records.setNext(record, NO_RECORD);
-      if (seconds === Infinity) records.release(record);
-      else this.append(record, record);
+    for (let packet = oldest, later; packet !== NO_PACKET; packet = later) {
+      later = packets.link(packet);
+      const seconds = this.downstream.leaveSeconds(packets.seconds(packet), packets.bytes(packet));
+      packets.setSeconds(packet, seconds);
+      packets.setLink(packet, NO_PACKET);
+      if (seconds === Infinity) packets.release(packet);
+      else this.append(packet, packet);
     }
+  }
+
+  releaseUndelivered(): void {
+    const { packets } = this.network;
+    for (let packet; (packet = this.first) !== NO_PACKET; packets.release(packet))
+      this.first = packets.link(packet);
   }
 
   /** Runs the flow's deliveries and timers up to this time, and tells whether there were any. */
   runTo(horizonSeconds: number): boolean {
-    const { records } = this;
-    const { delivery } = this.network;
+    const { delivery, packets } = this.network;
     let acted = false;
-    for (;;) {
-      const record = this.first;
-      const seconds = record === NO_RECORD ? Infinity : records.seconds(record);
-      const limitSeconds = seconds < horizonSeconds ? seconds : horizonSeconds;
-      if (this.timersSeconds > limitSeconds || !this.fireTimerBy(limitSeconds)) {
-        if (seconds > horizonSeconds) return acted;
-        const header = records.header(record);
-        delivery.seconds = seconds;
-        delivery.sentSeconds = records.sentSeconds(record);
-        delivery.segment = records.segment(record);
-        delivery.flags = flagsOf(header);
-        delivery.marked = (trafficClassOf(header) & ECN_BITS) === ECN_BITS;
-        delivery.record = record;
-        this.first = records.next(record);
-        this.receiver?.onData(delivery);
-        records.release(record);
-      }
-      acted = true;
+    for (let packet; (packet = this.first) !== NO_PACKET; acted = true) {
+      const seconds = packets.seconds(packet);
+      if (seconds > horizonSeconds) break;
+      if (this.timersSeconds <= seconds && this.fireTimerBy(seconds)) continue;
+      const header = packets.header(packet);
+      delivery.seconds = seconds;
+      delivery.sentSeconds = packets.sentSeconds(packet);
+      delivery.segment = packets.segment(packet);
+      delivery.flags = flagsOf(header);
+      delivery.marked = (trafficClassOf(header) & ECN_BITS) === ECN_BITS;
+      delivery.packet = packet;
+      this.first = packets.link(packet);
+      packets.release(packet);
+      if (this.receiver !== null) this.receiver.onData(delivery);
     }
+    while (this.timersSeconds <= horizonSeconds && this.fireTimerBy(horizonSeconds)) acted = true;
+    return acted;
   }
 
-  /** Sets the clock to when the sender acts on feedback that the receiver gives at `seconds`. */
-  carryBack(seconds: number): void {
+  /** Sets the clock to when the sender acts on feedback that the receiver gives at that moment. */
+  carryBack({ seconds }: { seconds: number }): void {
     const arrivalSeconds = seconds + (FIXED_SHARE_OF_JITTER + this.network.draws.next()) * this.jitterSeconds;
     if (arrivalSeconds > this.nowSeconds) this.nowSeconds = arrivalSeconds;
   }
 
   /** Gives a packet that `send` has returned the headers that the tap will show. */
   tapSent(record: RecordId, payloadBytes: number, tcp: TappedTcpHeader | null): void {
-    this.network.tap?.carried.set(record, this.describe(true, 0, payloadBytes, tcp));
+    const { tap, calendar } = this.network;
+    if (record !== NO_RECORD) tap?.keep(calendar.records, record, this.describe(true, 0, payloadBytes, tcp));
   }
 
   /** Shows the tap the feedback that has just been carried back. */
@@ -176,9 +181,9 @@ export class Path extends Timeline {
     };
   }
 
-  private append(oldest: RecordId, latest: RecordId): void {
-    if (this.first === NO_RECORD) this.first = oldest;
-    else this.records.setNext(this.last, oldest);
+  private append(oldest: PacketId, latest: PacketId): void {
+    if (this.first === NO_PACKET) this.first = oldest;
+    else this.network.packets.setLink(this.last, oldest);
     this.last = latest;
   }
 }

@@ -95,7 +95,7 @@ class TfrcReceiver implements Receiver {
 
   private report(data: Delivery): void {
     const { path } = this;
-    path.carryBack(data.seconds);
+    path.carryBack(data);
     path.tapFeedback(
       path.spec.frameBytes - path.spec.segmentBytes + FEEDBACK_PAYLOAD_BYTES,
       FEEDBACK_PAYLOAD_BYTES,

@@ -11,10 +11,16 @@ export class Timeline implements Clock {
   nowSeconds = NaN;
   /** No timer is due before this. Timers are put off all the time, and it is not kept exact. */
   timersSeconds = Infinity;
-  private lastTimer: Timer | null = null;
+  lastTimer: Timer | null = null;
 
   addTimer(owner: TimerOwner): Timer {
-    return (this.lastTimer = new Timer(this, owner, this.lastTimer));
+    return new Timer(this, owner);
+  }
+
+  removeTimer(timer: Timer): void {
+    if (this.lastTimer === timer) this.lastTimer = timer.previous;
+    for (let other = this.lastTimer; other !== null; other = other.previous)
+      if (other.previous === timer) other.previous = timer.previous;
   }
 
   /** Fires the earliest timer if it is due by `limitSeconds`, and otherwise makes `timersSeconds` exact. */
@@ -36,12 +42,15 @@ export class Timeline implements Clock {
 
 export class Timer {
   dueSeconds = Infinity;
+  previous: Timer | null;
 
   constructor(
     private readonly timeline: Timeline,
     readonly owner: TimerOwner,
-    readonly previous: Timer | null,
-  ) {}
+  ) {
+    this.previous = timeline.lastTimer;
+    timeline.lastTimer = this;
+  }
 
   set(dueSeconds: number): void {
     this.dueSeconds = dueSeconds;

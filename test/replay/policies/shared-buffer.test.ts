@@ -2,11 +2,12 @@ import seedrandom from "seedrandom";
 import { expect, test } from "vitest";
 import { PacketPool } from "../../../src/replay/packet-pool.js";
 import { FlowQueue, SharedBuffer } from "../../../src/replay/policies/parts/shared-buffer.js";
+import { packHeader } from "../../../src/replay/records.js";
 import { sum } from "../../../src/units/statistics.js";
 
 test("every overflow drops from the longest queue, counting the packet that arrives", () => {
   const random = seedrandom("overflow");
-  const packets = new PacketPool();
+  const packets = new PacketPool(new Int32Array(30));
   const flows = Array.from({ length: 30 }, () => new FlowQueue(packets));
   let lengths = [];
   let shortfalls = 0;
@@ -14,8 +15,8 @@ test("every overflow drops from the longest queue, counting the packet that arri
   const queue = {
     backlogBytes: () => sum(flows.map((flow) => flow.bytes)),
     dropHeld(packet) {
-      if (lengths[packets.flow[packet]] < Math.max(...lengths)) shortfalls++;
-      lengths[packets.flow[packet]] -= packets.bytes[packet];
+      if (lengths[packets.flow(packet)] < Math.max(...lengths)) shortfalls++;
+      lengths[packets.flow(packet)] -= packets.bytes(packet);
       drops++;
     },
   };
@@ -27,10 +28,9 @@ test("every overflow drops from the longest queue, counting the packet that arri
       continue;
     }
     lengths = flows.map((flow, other) => flow.bytes + (other === index ? bytes : 0));
-    if (!buffer.makeRoom(flows[index], bytes, 0)) continue;
+    if (!buffer.makeRoom(flows[index], bytes)) continue;
     const packet = packets.take();
-    packets.bytes[packet] = bytes;
-    packets.flow[packet] = index;
+    packets.fill(packet, index, packHeader(bytes, 0, 0), 0, 0);
     buffer.push(flows[index], packet);
   }
   expect(drops).toBeGreaterThan(500);

@@ -14,10 +14,10 @@ export abstract class ActiveFifo implements Policy {
     this.held = new PacketList(queue.packets);
   }
 
-  abstract enqueue(packet: PacketId, nowSeconds: number): boolean;
-  abstract dequeue(nowSeconds: number): PacketId;
+  abstract enqueue(packet: PacketId): boolean;
+  abstract dequeue(): PacketId;
 
-  protected fits(packet: PacketId, nowSeconds: number): boolean {
-    return this.queue.backlogBytes(nowSeconds) + this.queue.packets.bytes[packet] <= this.bufferBytes;
+  protected fits(packet: PacketId): boolean {
+    return this.queue.backlogBytes() + this.queue.packets.bytes(packet) <= this.bufferBytes;
   }
 }

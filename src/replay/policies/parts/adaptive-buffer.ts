@@ -42,16 +42,16 @@ export abstract class AdaptiveBuffer extends DropTail {
     return clamp(packets, SMALLEST_PACKETS, this.capPackets);
   }
 
-  override enqueue(packet: PacketId, nowSeconds: number): boolean {
+  override enqueue(packet: PacketId): boolean {
     const { link, packets } = this.queue;
-    for (let ticks = this.ticker.ticksUntil(nowSeconds); ticks > 0; ticks--) this.endInterval();
-    while (this.laterCaps.length > 0 && this.laterCaps[0].fromSeconds <= nowSeconds) {
+    for (let ticks = this.ticker.ticksUntil(this.queue.nowSeconds); ticks > 0; ticks--) this.endInterval();
+    while (this.laterCaps.length > 0 && this.laterCaps[0].fromSeconds <= this.queue.nowSeconds) {
       this.capPackets = this.laterCaps[0].bytes / link.packetBytes;
       this.laterCaps.shift();
       this.resize(this.sizePackets);
     }
-    const admitted = super.enqueue(packet, nowSeconds);
-    const wireBytes = packets.bytes[packet] + link.frameOverheadBytes;
+    const admitted = super.enqueue(packet);
+    const wireBytes = packets.bytes(packet) + link.frameOverheadBytes;
     this.arrivals++;
     this.offeredBytes += wireBytes;
     if (admitted) this.admittedBytes += wireBytes;

@@ -22,29 +22,29 @@ export class CodelControl {
   ) {}
 
   /** The next packet to send, after any drops that are due. A packet that can be marked is sent instead. */
-  dequeue(nowSeconds: number): PacketId {
+  dequeue(): PacketId {
     for (;;) {
       const packet = this.takeHead();
-      if (!this.isStanding(packet, nowSeconds)) {
+      if (!this.isStanding(packet)) {
         this.signalling = false;
         return packet;
       }
-      if (!this.signalling) this.startSignalling(nowSeconds);
-      else if (nowSeconds < this.nextSignalSeconds) return packet;
+      if (!this.signalling) this.startSignalling();
+      else if (this.queue.nowSeconds < this.nextSignalSeconds) return packet;
       else this.signals++;
       this.nextSignalSeconds += INTERVAL_SECONDS / Math.sqrt(this.signals);
-      if (this.queue.mark(packet, nowSeconds)) return packet;
-      this.queue.dropHeld(packet, nowSeconds);
+      if (this.queue.mark(packet)) return packet;
+      this.queue.dropHeld(packet);
     }
   }
 
-  private isStanding(packet: PacketId, nowSeconds: number): boolean {
-    const { heldBytes, link, packets } = this.queue;
+  private isStanding(packet: PacketId): boolean {
+    const { heldBytes, link, packets, nowSeconds } = this.queue;
     // §4.1 and §4.4: never starve the link, judged by what all queues hold together.
     if (
       packet === NO_PACKET ||
-      nowSeconds - packets.arrivalSeconds[packet] < TARGET_SECONDS ||
-      heldBytes - packets.bytes[packet] <= link.packetBytes
+      nowSeconds - packets.seconds(packet) < TARGET_SECONDS ||
+      heldBytes - packets.bytes(packet) <= link.packetBytes
     ) {
       this.standingFromSeconds = Infinity;
     } else if (this.standingFromSeconds === Infinity) {
@@ -53,7 +53,8 @@ export class CodelControl {
     return nowSeconds >= this.standingFromSeconds;
   }
 
-  private startSignalling(nowSeconds: number): void {
+  private startSignalling(): void {
+    const { nowSeconds } = this.queue;
     const lastEpisode = this.signals - this.signalsAtEntry;
     this.signals = lastEpisode > 1 && nowSeconds - this.nextSignalSeconds < MEMORY_SECONDS ? lastEpisode : 1;
     this.signalsAtEntry = this.signals;

@@ -9,6 +9,17 @@ export class FlowQueue extends PacketList {
   /** What it may still send in this round. */
   creditBytes = 0;
   heapIndex = -1;
+  bytes = 0;
+
+  override push(packet: PacketId): void {
+    super.push(packet);
+    this.bytes += this.pool.bytes(packet);
+  }
+
+  override shift(): PacketId {
+    if (this.first !== NO_PACKET) this.bytes -= this.pool.bytes(this.first);
+    return super.shift();
+  }
 }
 
 /** A buffer that flow queues share. When it is full, the longest queue gives way; a heap finds that one. */
@@ -25,15 +36,15 @@ export class SharedBuffer {
   ) {}
 
   /** Frees room for a packet of `own`. False where the packet itself must go, as its queue's only one. */
-  makeRoom(own: FlowQueue | undefined, bytes: number, nowSeconds: number): boolean {
+  makeRoom(own: FlowQueue | undefined, bytes: number): boolean {
     if (bytes > this.bufferBytes) return false;
-    while (this.queue.backlogBytes(nowSeconds) + bytes > this.bufferBytes) {
+    while (this.queue.backlogBytes() + bytes > this.bufferBytes) {
       const isLongest = this.size === 0 || (own?.bytes ?? 0) + bytes >= this.heap[0].bytes;
       const longest = isLongest ? own : this.heap[0];
       if (longest === undefined || longest.bytes === 0) return false;
       const keptBytes = longest.bytes / 2;
       for (let drops = 0; drops < this.maxDropsAtOnce && longest.bytes > keptBytes; drops++) {
-        this.queue.dropHeld(this.shift(longest), nowSeconds);
+        this.queue.dropHeld(this.shift(longest));
       }
     }
     return true;

@@ -21,7 +21,7 @@ export class Window {
   private roundEnd = 0;
   /** Segments acknowledged toward the next increase. */
   private credit = 0;
-  private inUseSeconds = NaN;
+  inUseSeconds = NaN;
   private mostUsed = 0;
 
   constructor(
@@ -41,7 +41,7 @@ export class Window {
 
   /** A window that does not limit the sender must not grow (RFC 2861 §3). */
   get limitsSender(): boolean {
-    return this.filled || (this.inSlowStart && this.segments < 2 * this.mostOutstanding);
+    return this.filled === true || (this.inSlowStart && this.segments < 2 * this.mostOutstanding);
   }
 
   /** RFC 5681 §3.1. Returns the acknowledged segments that are left over at the threshold. */

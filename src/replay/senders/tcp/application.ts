@@ -38,7 +38,8 @@ export class Application {
     // An application that the network holds back has not got as far as writing its backlog.
     if (stopped && (this.endless || this.demand.kind === "paced")) this.socket.discardUnsent();
     if (stopped || (this.nextWriteSeconds === Infinity && !this.endless)) return this.socket.close();
-    (this.timer ??= this.path.addTimer(this)).set(Math.min(this.nextWriteSeconds, stopSeconds));
+    const nextSeconds = Math.min(this.nextWriteSeconds, stopSeconds);
+    if (nextSeconds < Infinity) (this.timer ??= this.path.addTimer(this)).set(nextSeconds);
   }
 
   private get nextWriteSeconds(): number {

@@ -49,7 +49,7 @@ export class TcpConnection implements AckListener {
   /** The SYN-ACK. */
   onAck(synAck: Ack): void {
     const { path, spec, headers } = this;
-    this.synTimer.clear();
+    path.removeTimer(this.synTimer);
     this.sendControl(BARE_ACK, 0);
     const rttSeconds = path.nowSeconds - synAck.echoSeconds;
     const sender = new TcpSender(path, spec, headers, rttSeconds, this);

@@ -49,20 +49,20 @@ export class TcpHeaders {
 
   /** The next ACK reports this segment as received twice (RFC 2883). */
   noteDuplicate(data: Delivery): void {
-    const { tcp, payloadBytes } = this.path.network.tap?.carried.get(data.record) ?? {};
+    const { tcp, payloadBytes } = this.path.network.tap?.carried.get(data.packet) ?? {};
     if (tcp && payloadBytes && this.spec.stack !== "newreno") {
       this.duplicateEdges = [tcp.sequence, tcp.sequence + payloadBytes];
     }
   }
 
-  showAck(ack: Ack, sentSeconds: number, outOfOrder: OutOfOrder | null): void {
+  showAck(ack: Ack, outOfOrder: OutOfOrder | null): void {
     const isSyn = (ack.flags & TcpFlag.SYN) !== 0;
     const tcp: TappedTcpHeader = {
       flags: (ack.flags & HEADER_FLAGS) | TcpFlag.ACK | (isSyn ? this.ifEcn(TcpFlag.ECE) : 0),
       sequence: isSyn ? 0 : 1,
       acknowledgment: isSyn ? 1 : this.startOf(ack.segment),
       windowBytes: this.spec.receiveWindowBytes ?? Infinity,
-      timestampSeconds: sentSeconds,
+      timestampSeconds: ack.seconds,
       echoSeconds: ack.echoSeconds,
       sackEdges: this.sackEdges(ack, outOfOrder?.edges ?? []),
     };
@@ -72,7 +72,7 @@ export class TcpHeaders {
         ? 4 + 4 * tcp.sackEdges.length
         : 0;
     this.path.tapFeedback(this.spec.frameBytes - this.spec.segmentBytes + optionBytes, 0, tcp);
-    this.peerTimestampSeconds = sentSeconds;
+    this.peerTimestampSeconds = ack.seconds;
     if (ack.flags & TcpFlag.FIN) this.peerEnd = 2;
     while (this.firstKept < ack.segment) this.starts.delete(this.firstKept++);
   }

@@ -1,5 +1,5 @@
 import type { Path } from "../path.js";
-import type { Timer, TimerOwner } from "../timer.js";
+import { Timer, type TimerOwner } from "../timer.js";
 
 export const TIMEOUT = 0;
 export const TAIL_PROBE = 1;
@@ -16,31 +16,30 @@ export function kernelDelaySeconds(seconds: number, lateness: number): number {
 }
 
 /** The one timer that serves the timeout, the tail-loss probe and RACK's reordering window (RFC 8985 §8). */
-export class LossTimer {
+export class LossTimer extends Timer {
   purpose = TIMEOUT;
-  private readonly timer: Timer;
   private lateness = NaN;
 
   constructor(
     private readonly path: Path,
     owner: TimerOwner,
   ) {
-    this.timer = path.addTimer(owner);
+    super(path, owner);
     this.lateness = path.network.draws.next();
   }
 
   get isSet(): boolean {
-    return this.timer.dueSeconds !== Infinity;
+    return this.dueSeconds !== Infinity;
   }
 
-  set(purpose: number, seconds: number): void {
+  start(purpose: number, seconds: number): void {
     this.purpose = purpose;
-    this.timer.set(this.path.nowSeconds + kernelDelaySeconds(seconds, this.lateness));
+    this.set(this.path.nowSeconds + kernelDelaySeconds(seconds, this.lateness));
   }
 
-  clear(): void {
+  stop(): void {
     this.purpose = TIMEOUT;
-    this.timer.clear();
+    this.clear();
   }
 
   /** Returns what the timer that has just fired was for. */

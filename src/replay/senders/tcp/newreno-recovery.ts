@@ -78,7 +78,7 @@ export class NewRenoRecovery extends Recovery {
   }
 
   private restartTimer(): void {
-    if (this.board.outstanding === 0) this.timer.clear();
-    else this.timer.set(TIMEOUT, this.window.rtt.timeoutSeconds);
+    if (this.board.outstanding === 0) this.timer.stop();
+    else this.timer.start(TIMEOUT, this.window.rtt.timeoutSeconds);
   }
 }

@@ -30,6 +30,14 @@ export class RackRecovery extends Recovery {
     const lostBefore = board.everLost;
     board.acknowledge(ack);
     if (advanced) this.timeoutsInARow = 0;
+    const isCalm = window.phase === OPEN && board.sacked === 0 && this.probeEnd === NO_SEGMENT;
+    if (!isCalm || ack.flags & TcpFlag.ECE) return this.onTroubledAck(ack, advanced, lostBefore);
+    this.restartsTimer = advanced;
+    this.control.onAck(advanced);
+  }
+
+  private onTroubledAck(ack: Ack, advanced: boolean, lostBefore: number): void {
+    const { board, window } = this;
     if (this.probeEnd !== NO_SEGMENT) this.judgeProbe(ack);
     if (window.phase !== OPEN && advanced) this.endReductionIfDone(ack);
     if (ack.flags & TcpFlag.ECE && window.phase === OPEN) this.startReduction(REDUCING_FOR_ECN);
@@ -46,7 +54,7 @@ export class RackRecovery extends Recovery {
     if (window.phase !== OPEN) this.sentInReduction += newSegments + resentSegments;
     if (resentSegments > 0 && this.firstResendSeconds === Infinity)
       this.firstResendSeconds = window.clock.nowSeconds;
-    const restarts = this.restartsTimer || (resentFirst && timer.purpose !== REORDERING);
+    const restarts = this.restartsTimer === true || (resentFirst && timer.purpose !== REORDERING);
     this.restartsTimer = false;
     if (restarts || !timer.isSet || (newSegments > 0 && timer.purpose === TAIL_PROBE))
       this.armTimer(restarts, newSegments > 0);
@@ -57,7 +65,7 @@ export class RackRecovery extends Recovery {
     if (purpose === TIMEOUT) return this.timeOut();
     if (purpose === TAIL_PROBE) return this.probe();
     const { phase } = this.window;
-    if (!this.detectLosses()) this.timer.set(TIMEOUT, this.secondsToTimeout);
+    if (!this.detectLosses()) this.timer.start(TIMEOUT, this.secondsToTimeout);
     if (this.window.phase !== phase) this.reduceRate(1, false);
     this.sender.transmit();
   }
@@ -71,16 +79,14 @@ export class RackRecovery extends Recovery {
   private armTimer(restarts: boolean, sentNew: boolean): void {
     const { board, window, timer } = this;
     const { outstanding } = board;
-    if (outstanding === 0) return timer.clear();
+    if (outstanding === 0) return timer.stop();
     const probes = window.phase < FAST_RECOVERY && board.sacked === 0;
-    const timeoutSeconds =
-      restarts && !(probes && sentNew) ? window.rtt.timeoutSeconds : this.secondsToTimeout;
+    const { nowSeconds } = window.clock;
+    let seconds = window.rtt.timeoutSeconds;
+    if (!restarts || (probes && sentNew)) seconds = board.sentSeconds(board.first) + seconds - nowSeconds;
     const probeSeconds =
       2 * window.rtt.smoothedSeconds + (outstanding === 1 ? DELAYED_ACK_SECONDS : TIMER_MARGIN_SECONDS);
-    timer.set(
-      probes ? TAIL_PROBE : TIMEOUT,
-      probes && probeSeconds < timeoutSeconds ? probeSeconds : timeoutSeconds,
-    );
+    timer.start(probes ? TAIL_PROBE : TIMEOUT, probes && probeSeconds < seconds ? probeSeconds : seconds);
   }
 
   /** RFC 8985 §6.2, steps 4 and 5. Returns whether it set the timer to look again. */
@@ -88,7 +94,7 @@ export class RackRecovery extends Recovery {
     const { board, window } = this;
     const certain = window.phase >= FAST_RECOVERY || board.sacked >= DUPLICATE_THRESHOLD;
     const waitSeconds = board.detectLosses(certain ? 0 : window.rtt.minSeconds / 4);
-    if (waitSeconds > 0) this.timer.set(REORDERING, waitSeconds + TIMER_MARGIN_SECONDS);
+    if (waitSeconds > 0) this.timer.start(REORDERING, waitSeconds + TIMER_MARGIN_SECONDS);
     if (board.lost > 0 && window.phase < FAST_RECOVERY) {
       if (window.phase === OPEN) this.startReduction(FAST_RECOVERY);
       window.phase = FAST_RECOVERY;
@@ -157,7 +163,7 @@ export class RackRecovery extends Recovery {
       if (this.probeWasResend) this.sender.resend(board.next - 1);
       this.probeEnd = board.next;
     }
-    this.timer.set(TIMEOUT, this.window.rtt.timeoutSeconds);
+    this.timer.start(TIMEOUT, this.window.rtt.timeoutSeconds);
   }
 
   /** RFC 8985 §7.4: a repeated segment that was no duplicate has repaired a loss. */
@@ -187,6 +193,6 @@ export class RackRecovery extends Recovery {
     this.timeoutsInARow++;
     this.control.onTimeout?.();
     this.sender.resend(board.first);
-    this.timer.set(TIMEOUT, window.rtt.timeoutSeconds);
+    this.timer.start(TIMEOUT, window.rtt.timeoutSeconds);
   }
 }

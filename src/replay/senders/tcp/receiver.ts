@@ -17,6 +17,7 @@ export const BARE_ACK = TcpFlag.ACK;
 
 export interface AckListener {
   onAck(ack: Ack): void;
+  prefetch?(): number;
 }
 
 const QUICK_ACKS = 16;
@@ -52,6 +53,8 @@ export class TcpReceiver implements Receiver {
   private delaySeconds = MIN_DELAY_SECONDS;
   private readonly longestDelaySeconds: number = NaN;
   private readonly timer: Timer;
+  /** The next ACK, whose `seconds` serve as the receiver's clock. */
+  private readonly ack: Ack;
   private readonly segmentsPerAck: number = 0;
   private readonly isLinux: boolean;
   private readonly tuning: WindowTuning | null;
@@ -64,6 +67,7 @@ export class TcpReceiver implements Receiver {
     private readonly headers: TcpHeaders | null,
     public sender: AckListener,
   ) {
+    this.ack = path.network.ack;
     this.timer = path.addTimer(this);
     this.segmentsPerAck = Math.round(spec.segmentsPerAck) | 0;
     this.isLinux = spec.stack !== "newreno";
@@ -75,44 +79,57 @@ export class TcpReceiver implements Receiver {
   }
 
   onData(data: Delivery): void {
-    const { seconds, segment, flags } = data;
+    const { segment, flags } = data;
+    const isLinux = this.isLinux === true;
+    this.ack.seconds = data.seconds;
     if (flags & (BARE_ACK | TcpFlag.SYN)) return this.onControl(data);
-    if (this.isLinux) this.followPace(seconds);
+    if (isLinux) this.followPace(data);
     if (this.tuning !== null) this.tuneWindow(this.tuning, data);
-    if (flags & TcpFlag.CWR) this.congested = false;
-    if (data.marked && !this.congested) {
-      this.congested = true;
-      this.quickAcks = Math.max(this.quickAcks, 2);
-    }
-    if (flags & TcpFlag.FIN) this.finSegment = segment;
+    if (flags & (TcpFlag.CWR | TcpFlag.FIN) || data.marked) this.noteSignals(data);
     if (segment !== this.expected) return this.onUnexpected(data);
 
     // RFC 7323 §4.3: the echo is that of the oldest segment that the ACK covers.
     if (this.unacknowledged++ === 0) this.echoSeconds = data.sentSeconds;
     const fillsHole = this.outOfOrder !== null;
     this.expected = fillsHole ? this.fillHole() : segment + 1;
-    if (segment < this.dataEnd && this.expected >= this.dataEnd) this.countCompletion(seconds);
+    if (segment < this.dataEnd && this.expected >= this.dataEnd) this.countCompletion(data);
     const urgent = fillsHole || this.quickAcks > 0 || (flags & (TcpFlag.FIN | TcpFlag.CWR)) !== 0;
-    const ripe = this.unacknowledged >= 2 || ((flags & TcpFlag.PSH) !== 0 && this.isLinux);
+    const ripe = this.unacknowledged >= 2 || ((flags & TcpFlag.PSH) !== 0 && isLinux);
     if (urgent || this.unacknowledged >= this.segmentsPerAck || (ripe && this.segmentsPerAck <= 2)) {
-      this.acknowledge(seconds, 0);
-    } else if (ripe) this.acknowledgeWithin(seconds, MAX_STRETCH_SECONDS, STRETCH_SHARE_OF_RTT);
-    else this.timer.set(seconds + this.ackDelaySeconds());
+      this.acknowledge(0);
+    } else if (ripe) this.acknowledgeWithin(MAX_STRETCH_SECONDS, STRETCH_SHARE_OF_RTT);
+    else this.delayAck();
+  }
+
+  prefetch(): number {
+    const own =
+      this.echoSeconds + this.pauseSeconds + this.timer.dueSeconds + (this.tuning?.roundEndSeconds ?? 0);
+    return own + (this.sender.prefetch?.() ?? 0);
   }
 
   onTimer(): void {
     if (this.outOfOrder === null) this.delaySeconds = Math.min(2 * this.delaySeconds, this.pauseSeconds);
-    this.acknowledge(this.path.nowSeconds, 0);
+    this.ack.seconds = this.path.nowSeconds;
+    this.acknowledge(0);
   }
 
   private onControl(packet: Delivery): void {
     if (packet.flags & BARE_ACK) return;
     this.echoSeconds = packet.sentSeconds;
-    this.acknowledge(packet.seconds, TcpFlag.SYN);
+    this.acknowledge(TcpFlag.SYN);
+  }
+
+  private noteSignals({ flags, marked, segment }: Delivery): void {
+    if (flags & TcpFlag.CWR) this.congested = false;
+    if (marked && !this.congested) {
+      this.congested = true;
+      this.quickAcks = Math.max(this.quickAcks, 2);
+    }
+    if (flags & TcpFlag.FIN) this.finSegment = segment;
   }
 
   /** The ACK delay follows the gaps between segments, and a pause brings quick ACKs back. */
-  private followPace(seconds: number): void {
+  private followPace({ seconds }: Delivery): void {
     const gapSeconds = seconds - this.lastDataSeconds;
     this.lastDataSeconds = seconds;
     if (gapSeconds < this.delaySeconds) {
@@ -121,7 +138,7 @@ export class TcpReceiver implements Receiver {
   }
 
   private tuneWindow(tuning: WindowTuning, data: Delivery): void {
-    if (tuning.isRoundOver(data.sentSeconds)) tuning.startRound(this.expected, data.seconds);
+    if (tuning.isRoundOver(data)) tuning.startRound(this.expected, data);
     if (tuning.opens(data.segment - this.expected)) this.quickAcks |= 1;
   }
 
@@ -129,10 +146,12 @@ export class TcpReceiver implements Receiver {
     this.quickAcks = this.mostQuickAcks;
   }
 
-  private ackDelaySeconds(): number {
-    if (!this.isLinux) return NEWRENO_DELAY_SECONDS;
+  private delayAck(): void {
     const { delaySeconds, longestDelaySeconds } = this;
-    return kernelDelaySeconds(delaySeconds < longestDelaySeconds ? delaySeconds : longestDelaySeconds, 0.5);
+    const seconds = delaySeconds < longestDelaySeconds ? delaySeconds : longestDelaySeconds;
+    this.timer.set(
+      this.ack.seconds + (this.isLinux === true ? kernelDelaySeconds(seconds, 0.5) : NEWRENO_DELAY_SECONDS),
+    );
   }
 
   private fillHole(): number {
@@ -144,29 +163,30 @@ export class TcpReceiver implements Receiver {
   }
 
   private onUnexpected(data: Delivery): void {
-    const { seconds, segment } = data;
+    const { segment } = data;
     if (segment < this.expected || !(this.outOfOrder ??= new OutOfOrder()).add(segment)) {
       if (this.isLinux && segment < this.expected) this.startQuickAcks();
       this.headers?.noteDuplicate(data);
-      return this.acknowledge(seconds, DUPLICATE_SACK);
+      return this.acknowledge(DUPLICATE_SACK);
     }
-    if (this.sackTo > this.sackFrom && segment !== this.sackTo) this.acknowledge(seconds, 0);
+    if (this.sackTo > this.sackFrom && segment !== this.sackTo) this.acknowledge(0);
     if (this.sackTo === this.sackFrom) this.sackFrom = segment;
     this.sackTo = segment + 1;
-    if (!this.isLinux || this.quickAcks > 0 || ++this.duplicates <= DUPLICATE_THRESHOLD)
-      this.acknowledge(seconds, 0);
-    else this.acknowledgeWithin(seconds, MAX_SACK_DELAY_SECONDS, SACK_DELAY_SHARE_OF_RTT);
+    if (!this.isLinux || this.quickAcks > 0 || ++this.duplicates <= DUPLICATE_THRESHOLD) this.acknowledge(0);
+    else this.acknowledgeWithin(MAX_SACK_DELAY_SECONDS, SACK_DELAY_SHARE_OF_RTT);
   }
 
-  private acknowledgeWithin(seconds: number, mostSeconds: number, shareOfRtt: number): void {
+  private acknowledgeWithin(mostSeconds: number, shareOfRtt: number): void {
     this.timer.set(
-      Math.min(this.timer.dueSeconds, seconds + Math.min(mostSeconds, this.path.rttSeconds * shareOfRtt)),
+      Math.min(
+        this.timer.dueSeconds,
+        this.ack.seconds + Math.min(mostSeconds, this.path.rttSeconds * shareOfRtt),
+      ),
     );
   }
 
-  private acknowledge(seconds: number, flags: number): void {
-    const { path } = this;
-    const { ack } = path.network;
+  private acknowledge(flags: number): void {
+    const { path, ack } = this;
     const sawFin = this.finSegment >= 0 && this.expected > this.finSegment;
     ack.segment = this.expected;
     ack.flags = flags | (this.congested ? TcpFlag.ECE : 0) | (sawFin ? TcpFlag.FIN : 0);
@@ -176,12 +196,12 @@ export class TcpReceiver implements Receiver {
     this.unacknowledged = this.sackFrom = this.sackTo = 0;
     if (this.quickAcks > 0) this.quickAcks--;
     this.timer.clear();
-    path.carryBack(seconds);
-    this.headers?.showAck(ack, seconds, this.isLinux ? this.outOfOrder : null);
+    path.carryBack(ack);
+    if (this.headers !== null) this.headers.showAck(ack, this.isLinux ? this.outOfOrder : null);
     this.sender.onAck(ack);
   }
 
-  private countCompletion(seconds: number): void {
+  private countCompletion({ seconds }: Delivery): void {
     const { spec, path } = this;
     path.network.accounts.countCompletion(
       path.flow,

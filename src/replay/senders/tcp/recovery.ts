@@ -10,7 +10,7 @@ export abstract class Recovery {
   /** Set when the window is reduced, until the sender has told the receiver so (RFC 3168 §6.1.2). */
   owesWindowReduced = false;
   protected readonly board: Scoreboard;
-  protected readonly timer: LossTimer;
+  readonly timer: LossTimer;
   /** A reduction lasts until all before this segment is acknowledged. */
   protected recoveryEnd = -1;
 

@@ -15,7 +15,7 @@ const STATE_BITS = 4;
 export const NO_SEGMENT = -1;
 
 /** What the sender knows of each segment in flight (RFC 6675), and RACK's judgement of which are lost (RFC 8985). */
-export class Scoreboard {
+export class Scoreboard extends SegmentTable {
   /** The first segment that is not acknowledged, and the next new one. */
   first = 0;
   next = 0;
@@ -33,7 +33,6 @@ export class Scoreboard {
   /** That ACK's RTT by the latest segment that was sent only once; NaN where it gives none. */
   ackRttSeconds = NaN;
 
-  private readonly table = new SegmentTable(2);
   private oldestSampleSeconds = NaN;
   private newestSentSeconds = NaN;
   /** The most recently sent segment that is known to have arrived (RFC 8985 §6.2, step 2). */
@@ -51,7 +50,9 @@ export class Scoreboard {
   constructor(
     private readonly clock: Clock,
     private readonly rtt: RttEstimator,
-  ) {}
+  ) {
+    super(2);
+  }
 
   get outstanding(): number {
     return this.next - this.first;
@@ -67,19 +68,25 @@ export class Scoreboard {
   }
 
   sentSeconds(segment: number): number {
-    return this.table.cells[this.table.row(segment) + SENT_SECONDS];
+    return this.cells[this.row(segment) + SENT_SECONDS];
   }
 
   payloadBytes(segment: number): number {
     return this.state(segment) >> STATE_BITS;
   }
 
+  /** See `Receiver.prefetch`. A cache line holds four rows. */
+  prefetch(): number {
+    const { cells, first } = this;
+    const rows = cells[this.row(first)] + cells[this.row(first + 4)] + cells[this.row(first + 8)];
+    return rows + cells[this.row(this.next)] + this.ackRttSeconds + this.rackRttSeconds;
+  }
+
   addNew(payloadBytes: number): number {
-    const { table } = this;
-    table.reserve(this.first, this.next);
-    const row = table.row(this.next);
-    table.cells[row + SENT_SECONDS] = this.clock.nowSeconds;
-    table.cells[row + STATE] = payloadBytes << STATE_BITS;
+    this.reserve(this.first, this.next);
+    const row = this.row(this.next);
+    this.cells[row + SENT_SECONDS] = this.clock.nowSeconds;
+    this.cells[row + STATE] = payloadBytes << STATE_BITS;
     this.outstandingBytes += payloadBytes;
     return this.next++;
   }
@@ -89,14 +96,17 @@ export class Scoreboard {
     const state = this.state(segment);
     if ((state & (LOST | RESEND_IN_FLIGHT)) === LOST) this.resendsInFlight++;
     this.setState(segment, state | EVER_RESENT | (state & LOST ? RESEND_IN_FLIGHT : 0));
-    this.table.cells[this.table.row(segment) + SENT_SECONDS] = this.clock.nowSeconds;
+    this.cells[this.row(segment) + SENT_SECONDS] = this.clock.nowSeconds;
     if (this.resends === null) this.resendsHead = 0;
     (this.resends ??= []).push(segment, this.clock.nowSeconds);
   }
 
   /** The lowest segment that is lost and not yet sent again. */
   nextToResend(): number {
-    if (this.lost === this.resendsInFlight) return NO_SEGMENT;
+    return this.lost === this.resendsInFlight ? NO_SEGMENT : this.findLost();
+  }
+
+  private findLost(): number {
     let segment = Math.max(this.firstToResend, this.first);
     while ((this.state(segment) & (LOST | RESEND_IN_FLIGHT)) !== LOST) segment++;
     return (this.firstToResend = segment);
@@ -104,6 +114,40 @@ export class Scoreboard {
 
   /** Takes in an ACK and its RTT sample. */
   acknowledge(ack: Ack): void {
+    if (ack.sackTo > 0 || ack.segment <= this.first || !this.acknowledgeInOrder(ack))
+      this.acknowledgeAny(ack);
+  }
+
+  /** The usual ACK covers only segments that were sent once and never judged. Returns false for any other. */
+  private acknowledgeInOrder(ack: Ack): boolean {
+    const { first } = this;
+    const last = ack.segment - 1;
+    let bytes = 0;
+    for (let segment = first; segment <= last; segment++) {
+      const state = this.state(segment);
+      if (state & ((1 << STATE_BITS) - 1)) return false;
+      bytes += state >> STATE_BITS;
+    }
+    const { nowSeconds } = this.clock;
+    const sentSeconds = this.sentSeconds(last);
+    const rttSeconds = (this.ackRttSeconds = this.rackRttSeconds = nowSeconds - sentSeconds);
+    this.outstandingBytes -= bytes;
+    this.everDelivered += this.newlyDelivered = last + 1 - first;
+    this.newestDelivered = last;
+    this.first = last + 1;
+    if (
+      sentSeconds > this.rackSentSeconds ||
+      (sentSeconds === this.rackSentSeconds && last > this.rackSegment)
+    ) {
+      this.rackSentSeconds = sentSeconds;
+      this.rackSegment = last;
+    }
+    this.rtt.add(nowSeconds - this.sentSeconds(first), last + 1, this.next);
+    if (rttSeconds < this.rtt.minSeconds) this.rtt.minSeconds = rttSeconds;
+    return true;
+  }
+
+  private acknowledgeAny(ack: Ack): void {
     const before = this.first;
     let coversResend = false;
     this.newlyDelivered = 0;
@@ -225,10 +269,10 @@ export class Scoreboard {
   }
 
   private state(segment: number): number {
-    return this.table.cells[this.table.row(segment) + STATE] | 0;
+    return this.cells[this.row(segment) + STATE] | 0;
   }
 
   private setState(segment: number, state: number): void {
-    this.table.cells[this.table.row(segment) + STATE] = state;
+    this.cells[this.row(segment) + STATE] = state;
   }
 }

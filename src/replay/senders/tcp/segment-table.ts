@@ -7,14 +7,17 @@ const EMPTY_CELLS = Array.from({ length: FIRST_ROWS * MAX_COLUMNS }, () => NaN);
 export class SegmentTable {
   cells: number[];
   private rowMask = FIRST_ROWS - 1;
+  private readonly columnBits: number;
 
-  constructor(private readonly columns: number) {
+  /** `columns` is a power of two. */
+  constructor(columns: number) {
+    this.columnBits = Math.log2(columns) | 0;
     this.cells = EMPTY_CELLS.slice(0, FIRST_ROWS * columns);
   }
 
   /** Where the segment's row starts in `cells`. */
   row(segment: number): number {
-    return (segment & this.rowMask) * this.columns;
+    return ((segment & this.rowMask) << this.columnBits) & 0x3fffffff;
   }
 
   /** Makes room for `segment` while keeping the rows from `first` on. */

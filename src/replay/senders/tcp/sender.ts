@@ -111,6 +111,13 @@ export class TcpSender implements AckListener, Socket, Transmitter {
     if (ack.flags & TcpFlag.FIN) this.connection.onClosed();
   }
 
+  prefetch(): number {
+    const { board, window, recovery } = this;
+    const own =
+      this.receiveWindowBytes + this.pacedUntilSeconds + window.inUseSeconds + recovery.timer.dueSeconds;
+    return own + board.prefetch() + window.rtt.smoothedSeconds + (this.control.pacer === null ? 0 : 1);
+  }
+
   onTimer(): void {
     this.transmit();
   }
@@ -121,10 +128,11 @@ export class TcpSender implements AckListener, Socket, Transmitter {
     let resent = 0;
     let resentFirst = false;
     let deferred = false;
-    for (let room; (room = window.segments - board.inFlight) > 0;) {
+    let room = window.segments - board.inFlight;
+    for (; room > 0; room = window.segments - board.inFlight) {
       const lost = board.nextToResend();
-      if ((lost === NO_SEGMENT && !this.hasNewSegment) || this.mustWait()) break;
-      const burst = this.burstLimit();
+      if ((lost === NO_SEGMENT && this.hasNewSegment === false) || this.mustWait()) break;
+      const burst = this.burstLimit() | 0;
       if (lost !== NO_SEGMENT) {
         resentFirst ||= lost === board.first;
         resent += this.resendBurst(lost, Math.min(room, burst));
@@ -132,8 +140,7 @@ export class TcpSender implements AckListener, Socket, Transmitter {
       else this.sendBurst(Math.min(room, burst, Math.max(1, window.segments >> 1)));
     }
     const sentNew = board.next - firstNew;
-    const filled = deferred || board.inFlight >= window.segments;
-    if (filled) window.noteFilled();
+    if (room <= 0 || deferred) window.noteFilled();
     else if (sentNew > 0) window.noteUnfilled(this.pacer === null && this.unsentBytes === 0);
     this.recovery.onSent(sentNew, resent, resentFirst);
   }
@@ -153,28 +160,37 @@ export class TcpSender implements AckListener, Socket, Transmitter {
   }
 
   private get hasNewSegment(): boolean {
-    if (this.unsentBytes === 0) return this.board.next === this.finSegment;
-    return (
-      this.board.outstandingBytes + Math.min(this.unsentBytes, this.segmentBytes) <= this.receiveWindowBytes
-    );
+    const { unsentBytes, segmentBytes, board } = this;
+    if (unsentBytes === 0) return board.next === this.finSegment;
+    const roomBytes = this.receiveWindowBytes - board.outstandingBytes;
+    return segmentBytes <= roomBytes || unsentBytes <= roomBytes;
   }
 
   /** Tells whether pacing or the host's own queue holds the next burst back, and sets the timer for it. */
   private mustWait(): boolean {
-    const readySeconds = Math.max(this.pacedUntilSeconds, this.path.accessFreeSeconds - HOST_QUEUE_SECONDS);
-    if (readySeconds <= this.path.nowSeconds) return false;
-    (this.sendTimer ??= this.path.addTimer(this)).set(readySeconds);
+    const { nowSeconds, accessFreeSeconds } = this.path;
+    if (this.pacedUntilSeconds <= nowSeconds && accessFreeSeconds - HOST_QUEUE_SECONDS <= nowSeconds)
+      return false;
+    this.waitForHost();
     return true;
   }
 
+  private waitForHost(): void {
+    const readySeconds = Math.max(this.pacedUntilSeconds, this.path.accessFreeSeconds - HOST_QUEUE_SECONDS);
+    (this.sendTimer ??= this.path.addTimer(this)).set(readySeconds);
+  }
+
   private burstLimit(): number {
+    return this.window.segments === this.burstWindow ? this.burstSegments : this.sizeBurst();
+  }
+
+  private sizeBurst(): number {
     if (!this.offloads) return 1;
     const { window, pacer, segmentBytes } = this;
     const { smoothedSeconds, minSeconds } = window.rtt;
     if (pacer !== null) {
       return Math.max(pacer.minBurstSegments, burstSegments(pacer.bytesPerSecond, minSeconds, segmentBytes));
     }
-    if (window.segments === this.burstWindow) return this.burstSegments;
     this.burstWindow = window.segments;
     // A flow that is not paced sizes its bursts by the rate that it expects of its next round.
     const growth = window.segments < window.threshold >> 1 ? 2 : 1.2;
@@ -202,19 +218,15 @@ export class TcpSender implements AckListener, Socket, Transmitter {
 
   private sendBurst(most: number): void {
     const { board, recovery, pacer } = this;
-    if (board.inFlight === 0) this.control.onRestart?.(this.path.nowSeconds - this.lastSendSeconds);
-    let flags = 0;
-    if (recovery.owesWindowReduced) {
-      recovery.owesWindowReduced = false;
-      if (this.trafficClass & ECN_BITS) flags = TcpFlag.CWR;
-    }
+    if (board.inFlight === 0) this.restart();
+    let flags = recovery.owesWindowReduced ? this.takeWindowReduced() : 0;
     const { segmentBytes, receiveWindowBytes } = this;
     let { unsentBytes } = this;
     let count = 0;
     for (let more = true; more; flags = 0) {
       const bytes = unsentBytes < segmentBytes ? unsentBytes | 0 : segmentBytes;
       unsentBytes -= bytes;
-      pacer?.onSend(board.next);
+      if (pacer !== null) pacer.onSend(board.next);
       const segment = board.addNew(bytes);
       more = ++count < most && unsentBytes > 0 && board.outstandingBytes + segmentBytes <= receiveWindowBytes;
       if (!more && (count > 1 || (unsentBytes === 0 && bytes > 0))) flags |= TcpFlag.PSH;
@@ -223,6 +235,15 @@ export class TcpSender implements AckListener, Socket, Transmitter {
     this.unsentBytes = unsentBytes;
     this.lastSendSeconds = this.path.nowSeconds;
     if (pacer !== null) this.pace(pacer, count);
+  }
+
+  private restart(): void {
+    this.control.onRestart?.(this.path.nowSeconds - this.lastSendSeconds);
+  }
+
+  private takeWindowReduced(): number {
+    this.recovery.owesWindowReduced = false;
+    return this.trafficClass & ECN_BITS ? TcpFlag.CWR : 0;
   }
 
   private resendBurst(first: number, most: number): number {
@@ -248,6 +269,6 @@ export class TcpSender implements AckListener, Socket, Transmitter {
       segment,
       packHeader(payloadBytes + this.headerBytes, trafficClass, allFlags),
     );
-    this.headers?.describeSent(record, segment, payloadBytes, allFlags);
+    if (this.headers !== null) this.headers.describeSent(record, segment, payloadBytes, allFlags);
   }
 }

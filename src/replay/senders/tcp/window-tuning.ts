@@ -1,3 +1,5 @@
+import type { Delivery } from "../network.js";
+
 /** Linux first offers 64 kB, and its first buffer holds about 80 kB of payload. */
 const FIRST_OFFER_BYTES = 65_000;
 const FIRST_LIMIT_BYTES = 81_000;
@@ -14,18 +16,18 @@ export class WindowTuning {
   private bestRound = FIRST_FLIGHT_SEGMENTS;
   private roundStart = 0;
   /** Data that was sent after this answers an ACK of this round. */
-  private roundEndSeconds = -Infinity;
+  roundEndSeconds = -Infinity;
 
   constructor(segmentBytes: number) {
     this.offered = (FIRST_OFFER_BYTES / segmentBytes) | 0;
     this.limit = (FIRST_LIMIT_BYTES / segmentBytes) | 0;
   }
 
-  isRoundOver(sentSeconds: number): boolean {
+  isRoundOver({ sentSeconds }: Delivery): boolean {
     return sentSeconds >= this.roundEndSeconds;
   }
 
-  startRound(expected: number, endSeconds: number): void {
+  startRound(expected: number, { seconds }: Delivery): void {
     const received = expected - this.roundStart;
     if (received > this.bestRound) {
       const speedUp = (received - this.bestRound) / this.bestRound;
@@ -33,7 +35,7 @@ export class WindowTuning {
       this.bestRound = received;
     }
     this.roundStart = expected;
-    this.roundEndSeconds = endSeconds;
+    this.roundEndSeconds = seconds;
   }
 
   /** Returns whether a segment that arrives this far beyond the next one expected opens the window. */
