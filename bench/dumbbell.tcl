@@ -1,6 +1,7 @@
-# The dumbbell of dumbbell.ts in ns-2. Prints the packets that crossed the bottleneck.
+# The dumbbell of dumbbell.ts in ns-2. Prints the packets that crossed the bottleneck, and the seconds of its set-up.
 #   ns dumbbell.tcl FLOWS MEGABITS_PER_SECOND BUFFER_PACKETS SECONDS
 lassign $argv flows megabits bufferPackets seconds
+set startMilliseconds [clock milliseconds]
 
 set ns [new Simulator]
 set router [$ns node]
@@ -28,8 +29,10 @@ for {set i 0} {$i < $flows} {incr i} {
   $ns at [expr {double($i) / $flows}] "[$tcp attach-source FTP] start"
 }
 
+# Routes are worked out within `run`, before the first event.
+$ns at 0 {set setUpSeconds [expr {([clock milliseconds] - $startMilliseconds) / 1000.0}]}
 $ns at $seconds {
-  puts [$monitor set pdepartures_]
+  puts "[$monitor set pdepartures_] $setUpSeconds"
   exit 0
 }
 $ns run

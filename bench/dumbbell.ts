@@ -1,4 +1,5 @@
-// The dumbbell of dumbbell.tcl in bufferfit's closed loop. Prints the packets that crossed the bottleneck.
+// The dumbbell of dumbbell.tcl in bufferfit's closed loop. Prints the packets that crossed the bottleneck, and the
+// CPU seconds that the process had spent before the run.
 import { runWorkload } from "../src/replay/run.js";
 import { simulationOf } from "./inputs.js";
 
@@ -10,4 +11,5 @@ duration: ${seconds}s
 traffic:
   - { kind: long, count: ${flows}, rtt: [40ms, 120ms], start: [0s, 1s], congestionControl: reno }
 `);
-console.log(runWorkload(workload, settings, { seed: 1 }).packets.sent);
+const { user, system } = process.cpuUsage();
+console.log(runWorkload(workload, settings, { seed: 1 }).packets.sent, (user + system) / 1e6);

@@ -46,11 +46,10 @@ async function bench(parts: Part[], { scale, runs }: { scale: number; runs: numb
   });
   process.on("SIGINT", () => process.exit(130)).on("SIGTERM", () => process.exit(143));
   const benchmark = new Benchmark(folder, scale, stopwatch);
-  if (!HAS_GNU_TIME)
-    benchmark.skipped.push("GNU time is not installed, so wall time stands in for CPU time.");
+  if (!HAS_GNU_TIME) benchmark.skipped.add("GNU time is not installed, so wall time stands in for CPU time.");
   for (const part of parts.length > 0 ? parts : PARTS) {
     await benchmark.parts[part]().catch((error: Error) => {
-      benchmark.skipped.push(`${part} failed: ${error.message}`);
+      benchmark.skipped.add(`${part} failed: ${error.message}`);
       process.exitCode = 1;
     });
   }

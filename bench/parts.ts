@@ -4,7 +4,7 @@ import { fileURLToPath } from "node:url";
 import { readCapture } from "../src/pcap/read-capture.js";
 import { formatBytes, formatCount } from "../src/units/format.js";
 import { BUSY_LINK_SECONDS, writeBusyLink, writeShortFlows } from "./inputs.js";
-import { isInstalled, type Stopwatch, type Timing } from "./processes.js";
+import { isInstalled, type Command, type Stopwatch, type Timing } from "./processes.js";
 
 export const PARTS = ["measure", "analyze", "tenfold", "short-flows", "closed-loop", "sample"] as const;
 export type Part = (typeof PARTS)[number];
@@ -19,6 +19,10 @@ export interface Row {
 interface Capture {
   path: string;
   description: string;
+}
+
+interface Contender extends Command {
+  what: string;
 }
 
 const BUFFERFIT = [process.execPath, "dist/cli/main.js"];
@@ -40,23 +44,35 @@ const script = (name: string): string[] => [
 const cpuSecondsOf = ({ cpuSeconds, wallSeconds }: Timing): number => cpuSeconds ?? wallSeconds;
 const times = (ratio: number): string => `${ratio.toFixed(ratio < 1 ? 2 : 1)} times`;
 
+function measurement(path: string): Contender {
+  return { what: "measure", words: [...BUFFERFIT, "measure", path, "--json", "-"] };
+}
+
+/** Returns a simulator's packets a CPU second. ns-2 takes seconds to build a thousand flows, so set-up is left out. */
+function noteRate(row: Row): number {
+  const [packets, setUpSeconds] = row.timing.output.trim().split("\n").at(-1)!.split(" ").map(Number);
+  const rate = packets / (cpuSecondsOf(row.timing) - setUpSeconds);
+  row.input += `, ${formatCount(packets)} packets`;
+  row.comparison = `${(rate / 1e6).toFixed(2)} million a CPU second after ${setUpSeconds.toFixed(1)} s of set-up`;
+  return rate;
+}
+
 function once<T>(make: () => Promise<T>): () => Promise<T> {
   let made: Promise<T> | undefined;
   return () => (made ??= make());
 }
 
-/** The parts of the benchmark. One that needs another's figure to compare with runs it first. */
+/** The parts of the benchmark. */
 export class Benchmark {
   readonly rows: Row[] = [];
-  readonly skipped: string[] = [];
+  readonly skipped = new Set<string>();
   readonly parts: Record<Part, () => Promise<void>> = {
     measure: () => this.measure(),
     analyze: () => this.analyze(),
     tenfold: () => this.tenfold(),
     "short-flows": () => this.shortFlows(),
     "closed-loop": () => this.closedLoop(),
-    sample: async () =>
-      void (await this.run("analyze", await this.describe(SAMPLE), this.analyzeWords(SAMPLE))),
+    sample: async () => void (await this.run(await this.describe(SAMPLE), [this.analysis(SAMPLE)])),
   };
 
   constructor(
@@ -67,43 +83,33 @@ export class Benchmark {
 
   private readonly large = once(() => this.busyLink("large.pcap", 1));
 
-  private readonly tcptrace = once(async () => {
-    if (!this.has("tcptrace", "tcptrace")) return null;
-    const large = await this.large();
-    return this.run("tcptrace -nlr", large, ["tcptrace", "-nlr", large.path]);
-  });
-
-  private readonly measureLarge = once(async () => {
-    const large = await this.large();
-    return this.run("measure", large, [...BUFFERFIT, "measure", large.path, "--json", "-"]);
-  });
-
   private async measure(): Promise<void> {
     const large = await this.large();
-    const peer = await this.tcptrace();
-    await this.run("pcap-parser, records only", large, [...script("split-records"), large.path]);
-    const own = await this.measureLarge();
+    const [own, , peer] = await this.run(large, [
+      measurement(large.path),
+      { what: "pcap-parser, records only", words: [...script("split-records"), large.path] },
+      ...this.tcptrace(large),
+    ]);
     if (peer) own.comparison = `${times(peer.timing.wallSeconds / own.timing.wallSeconds)} tcptrace's speed`;
   }
 
   private async analyze(): Promise<void> {
     const large = await this.large();
-    const peer = await this.tcptrace();
-    const own = await this.run("analyze", large, this.analyzeWords(large.path));
+    const [own, peer] = await this.run(large, [this.analysis(large.path), ...this.tcptrace(large)]);
     if (peer) own.comparison = `${times(own.timing.wallSeconds / peer.timing.wallSeconds)} tcptrace's time`;
   }
 
   private async tenfold(): Promise<void> {
-    const base = await this.measureLarge();
+    const fromFileAndPipe = ({ path }: Capture): Contender[] => [
+      measurement(path),
+      { ...measurement("-"), what: "measure, from a pipe", pipedFile: path },
+    ];
+    const large = await this.large();
     const huge = await this.busyLink("tenfold.pcap", 10);
-    for (const pipedFile of [undefined, huge.path]) {
-      const words = [...BUFFERFIT, "measure", pipedFile ? "-" : huge.path, "--json", "-"];
-      const row = await this.run(pipedFile ? "measure, from a pipe" : "measure", huge, words, {
-        pipedFile,
-        runs: 1,
-      });
-      row.comparison = `${times(row.timing.wallSeconds / base.timing.wallSeconds)} the time for a tenth`;
-    }
+    const bases = await this.run(large, fromFileAndPipe(large));
+    (await this.run(huge, fromFileAndPipe(huge), 1)).forEach((row, index) => {
+      row.comparison = `${times(row.timing.wallSeconds / bases[index].timing.wallSeconds)} the time for a tenth`;
+    });
     await rm(huge.path);
   }
 
@@ -114,7 +120,7 @@ export class Benchmark {
     await writeShortFlows(path, flows);
     const { description } = await this.describe(path);
     const capture = { path, description: `${formatCount(flows)} flows, ${description}` };
-    const row = await this.run("analyze", capture, this.analyzeWords(path), { runs: 1 });
+    const [row] = await this.run(capture, [this.analysis(path)], 1);
     const sizeOf = async (name: string): Promise<string> =>
       formatBytes((await stat(join(this.folder, name))).size);
     row.comparison = `JSON ${await sizeOf("result.json")}, report ${await sizeOf("report.html")}`;
@@ -125,52 +131,34 @@ export class Benchmark {
     const hasNs = this.has("ns", "ns2");
     for (const { flows, megabits, seconds, isRunInNs } of DUMBBELLS) {
       const bufferPackets = Math.round((megabits * 1e6 * DUMBBELL_BUFFER_SECONDS) / 8 / 1514);
-      const link = [flows, megabits, bufferPackets].map(String);
-      const input = { path: "", description: `${formatCount(flows)} flows` };
-      const simulate = async (
-        what: string,
-        words: string[],
-        setUpSeconds: number,
-      ): Promise<[Row, number]> => {
-        const duration = String(Math.max(2, seconds * this.scale));
-        const row = await this.run(what, input, [...words, ...link, duration], { keepsOutput: true });
-        const packets = Number(row.timing.output.trim().split("\n").at(-1));
-        const rate = packets / (cpuSecondsOf(row.timing) - setUpSeconds);
-        row.input += `, ${formatCount(packets)} packets`;
-        row.comparison = `${(rate / 1e6).toFixed(2)} million a CPU second`;
-        return [row, rate];
-      };
-      let peerRate = null;
-      if (hasNs && isRunInNs) {
-        // ns-2 takes seconds to build a thousand flows, which is not held against it.
-        const setUpSeconds = cpuSecondsOf(await this.stopwatch.time({ words: [...NS, ...link, "0"] }));
-        const [peer, rate] = await simulate("ns-2", NS, setUpSeconds);
-        peer.comparison += `, not counting ${setUpSeconds.toFixed(1)} s of set-up`;
-        peerRate = rate;
-      }
-      const [own, rate] = await simulate("closed loop", script("dumbbell"), 0);
-      if (peerRate !== null) own.comparison += `, ${times(rate / peerRate)} ns-2`;
+      const shape = [flows, megabits, bufferPackets, Math.max(2, seconds * this.scale)].map(String);
+      const contenders = [
+        { what: "closed loop", words: [...script("dumbbell"), ...shape], keepsOutput: true },
+      ];
+      if (hasNs && isRunInNs) contenders.push({ what: "ns-2", words: [...NS, ...shape], keepsOutput: true });
+      const rows = await this.run({ path: "", description: `${formatCount(flows)} flows` }, contenders);
+      const rates = rows.map(noteRate);
+      if (rates.length > 1) rows[0].comparison += `: ${times(rates[0] / rates[1])} ns-2`;
     }
+  }
+
+  private tcptrace({ path }: Capture): Contender[] {
+    return this.has("tcptrace", "tcptrace")
+      ? [{ what: "tcptrace -nlr", words: ["tcptrace", "-nlr", path] }]
+      : [];
   }
 
   private has(program: string, debianPackage: string): boolean {
     if (isInstalled(program)) return true;
-    this.skipped.push(
+    this.skipped.add(
       `${program} is not installed, so it was skipped (on Debian: apt-get install ${debianPackage}).`,
     );
     return false;
   }
 
-  private analyzeWords(path: string): string[] {
-    return [
-      ...BUFFERFIT,
-      "analyze",
-      path,
-      "--out",
-      join(this.folder, "report.html"),
-      "--json",
-      join(this.folder, "result.json"),
-    ];
+  private analysis(path: string): Contender {
+    const outputs = ["--out", join(this.folder, "report.html"), "--json", join(this.folder, "result.json")];
+    return { what: "analyze", words: [...BUFFERFIT, "analyze", path, ...outputs] };
   }
 
   private async busyLink(name: string, factor: number): Promise<Capture> {
@@ -190,20 +178,16 @@ export class Benchmark {
     };
   }
 
-  private async run(
-    what: string,
-    { description }: Capture,
-    words: string[],
-    { runs, ...command }: { runs?: number; pipedFile?: string; keepsOutput?: boolean } = {},
-  ): Promise<Row> {
-    console.error(`running ${what} on ${description}`);
-    const row = {
+  private async run({ description }: Capture, contenders: Contender[], runs?: number): Promise<Row[]> {
+    console.error(`running ${contenders.map(({ what }) => what).join(" and ")} on ${description}`);
+    const timings = await this.stopwatch.time(contenders, runs);
+    const rows = contenders.map(({ what }, index) => ({
       what,
       input: description,
-      timing: await this.stopwatch.time({ words, ...command }, runs),
+      timing: timings[index],
       comparison: "",
-    };
-    this.rows.push(row);
-    return row;
+    }));
+    this.rows.push(...rows);
+    return rows;
   }
 }

@@ -35,11 +35,12 @@ export class Stopwatch {
     private readonly runs: number,
   ) {}
 
-  /** The run with the median wall time. */
-  async time(command: Command, runs = this.runs): Promise<Timing> {
-    const timings = [];
-    while (timings.length < runs) timings.push(await this.timeOnce(command));
-    return timings.sort((a, b) => a.wallSeconds - b.wallSeconds)[(runs - 1) >> 1];
+  /** Of each command, the run with the median wall time. They take turns, so that a slow spell hits all alike. */
+  async time(commands: Command[], runs = this.runs): Promise<Timing[]> {
+    const timings = commands.map((): Timing[] => []);
+    for (let run = 0; run < runs; run++)
+      for (const [index, command] of commands.entries()) timings[index].push(await this.timeOnce(command));
+    return timings.map((own) => own.sort((a, b) => a.wallSeconds - b.wallSeconds)[(runs - 1) >> 1]);
   }
 
   /** Ends the running process and those that it started. */

@@ -31,7 +31,7 @@ chdir(fileURLToPath(new URL("..", import.meta.url)));
 if (argv[2] === "bench") {
   for (const name of ["main", "dumbbell", "split-records"])
     await bundle(`./bench/${name}.ts`, {
-      dir: "node_modules/.cache/bench",
+      dir: "dist/bench",
       entryFileNames: "[name].mjs",
       chunkFileNames: "[name]-[hash].mjs",
     });
