@@ -46,9 +46,7 @@ export const enum Kind {
 }
 
 /** The mask tells V8 that no index into the row can overflow, which spares a test at each. */
-export function rowAt(slot: number): number {
-  return (slot & 0xffffff) * ROW_WORDS;
-}
+export const rowAt = (slot: number): number => (slot & 0xffffff) * ROW_WORDS;
 
 export function joinPorts(source: number, destination: number): number {
   return (source << 16) | (destination & 0xffff);

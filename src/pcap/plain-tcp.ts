@@ -35,11 +35,14 @@ export class PlainTcp {
     firstSlot: number,
   ): number {
     const { words, times: rowTimes } = this.store;
-    const { checksumBytes } = from.description;
-    const { id } = from;
+    // Conversions here tell V8 the types, which it would otherwise test for each record.
+    const checksumBytes = from.description.checksumBytes & 0xff;
+    const id = from.id | 0;
+    const originTime = +startTime;
+    const last = end | 0;
     let recordedBytes = 0;
     let index = start | 0;
-    for (let slot = firstSlot | 0; index < end; index++, slot++) {
+    for (let slot = firstSlot | 0; index < last; index++, slot++) {
       const record = (index & OFFSET_MASK) * RECORD_WORDS;
       const at = records[record + RecordWord.START] & OFFSET_MASK;
       const capturedEnd = at + (records[record + RecordWord.CAPTURED_BYTES] & OFFSET_MASK);
@@ -67,9 +70,9 @@ export class PlainTcp {
       if (way === 0 && (records[record + RecordWord.POINT] & 3) !== 0) break;
 
       const row = rowAt(slot);
-      const frameBytes = records[record + RecordWord.WIRE_BYTES];
+      const frameBytes = records[record + RecordWord.WIRE_BYTES] & OFFSET_MASK;
       recordedBytes += frameBytes;
-      rowTimes[row >> 1] = (times[index] - startTime) / NANOSECONDS_PER_SECOND;
+      rowTimes[row >> 1] = (times[index & OFFSET_MASK] - originTime) / NANOSECONDS_PER_SECOND;
       words[row + Row.WIRE_BYTES] = Math.max(frameBytes - checksumBytes, packetEnd - at);
       words[row + Row.WAY] = way;
       words[row + Row.INTERFACE_AND_ID] = (id << 16) | (lengthAndId & 0xffff);

@@ -4,7 +4,7 @@ import { Tagger } from "./tagger.js";
 
 export interface PacketSink {
   onPacket(packet: Packet): void;
-  /** Stands for `onPacket` on each slot from `start` up to `end`, for a sink that gains by looking ahead. */
+  /** Stands for `onPacket` on each slot from `start` up to `end`, for a sink that reads only what it needs. */
   onBlock?(store: PacketStore, start: number, end: number): void;
 }
 

@@ -1,6 +1,7 @@
 import { type Packet, TcpFlag } from "../../pcap/packet.js";
 
-const VOTE_SLOTS = 1 << 20;
+const VOTE_BITS = 20;
+const VOTE_SLOTS = 1 << VOTE_BITS;
 /** Later connections add nothing to what is known of the two sides, and would only crowd the table. */
 const LEARNING_CONNECTIONS = 20_000;
 const MAX_LINK_WAYS = 1 << 16;
@@ -20,7 +21,11 @@ function fold(hash: number, word: number, bits: number): number {
 }
 
 function slotOf(packet: Packet, ofSource: boolean, level: number): number {
-  const bits = packet.ipVersion === 4 ? 96 + IPV4_PREFIXES[level] : IPV6_PREFIXES[level];
+  if (packet.ipVersion === 4) {
+    const prefix = (ofSource ? packet.source3 : packet.destination3) >> (32 - IPV4_PREFIXES[level]);
+    return (Math.imul(prefix, 0x9e3779b1) + Math.imul(level, 0x85ebca6b)) >>> (32 - VOTE_BITS);
+  }
+  const bits = IPV6_PREFIXES[level];
   let hash = fold(bits, ofSource ? packet.source0 : packet.destination0, bits);
   hash = fold(hash, ofSource ? packet.source1 : packet.destination1, bits - 32);
   hash = fold(hash, ofSource ? packet.source2 : packet.destination2, bits - 64);

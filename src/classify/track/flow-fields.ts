@@ -18,8 +18,8 @@ export const enum Trait {
   TIMED_BY_LOSSES = 128,
   ECHOING_CONGESTION = 256,
   MARKED_SINCE_ECHO = 512,
-  /** A new connection has taken over its ports. */
-  REPLACED = 1024,
+  /** Its last segment ended a silence that was long enough for a timeout. */
+  AFTER_SILENCE = 1024,
   /** A timestamp of its own has been read. The snap length may have cut off the SYN's. */
   STAMPED = 2048,
 }
@@ -66,8 +66,6 @@ export class FlowFields extends Reusable {
   maxFlightBytes = 0;
   lastTimestamp = 0;
   lastEcho = 0;
-  /** The silence before the last segment, if it was long enough for a timeout; otherwise 0. */
-  lastSilenceSeconds = 0;
   /** ACKs that wait for the echo of their timestamp; see timestamps.ts. */
   probeCount = 0;
   awaitedEcho = 0;
@@ -110,6 +108,7 @@ export class FlowFields extends Reusable {
   initialSequence = 0;
   firstTimestamp = 0;
   linkWay = 0;
+  tag = 0;
   startSeconds = 0;
   firstDataSeconds = 0;
   /** The frame of the largest payload. */
@@ -117,6 +116,8 @@ export class FlowFields extends Reusable {
   /** Time spent after a segment that was not full, and in other long silences with nothing in flight. */
   pausedSeconds = 0;
   silentSeconds = 0;
+  /** See `Trait.AFTER_SILENCE`. */
+  lastSilenceSeconds = 0;
   /** The bursts of a short flow: how many, the sum of their squares, and the one under way. */
   bursts = 0;
   burstSquares = 0;

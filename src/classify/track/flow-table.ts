@@ -1,4 +1,4 @@
-import { NO_TAG, type PacketStore, TAG_BITS } from "../../pcap/packet-store.js";
+import { NO_TAG, TAG_BITS } from "../../pcap/packet-store.js";
 import { type Packet, TcpFlag } from "../../pcap/packet.js";
 import { InputError } from "../../units/errors.js";
 import { formatCount } from "../../units/format.js";
@@ -58,10 +58,8 @@ export class FlowTable {
   readonly compass = new Compass();
   tcpConnections = 0;
 
-  /** By tag, the flow that its last packet went to. */
-  private readonly taggedIds = new Int32Array(1 << TAG_BITS);
-  /** Kept only so that V8 does not drop the loads of `prefetch`. */
-  private touched = NaN;
+  /** By tag, the flow that its last packet went to. A flow has one tag at most. */
+  private readonly tagged: (FlowState | null)[] = Array.from({ length: 1 << TAG_BITS }, () => null);
   private readonly board = new Scoreboard();
   /** By flow id; null for a flow in the archive. */
   private readonly states: (FlowState | null)[] = [];
@@ -81,27 +79,17 @@ export class FlowTable {
 
   /** The flow that the last packet with this tag went to; null for a new tag, or a flow in the archive. */
   flowOfTag(tag: number): FlowState | null {
-    return tag < 0 ? null : this.states[this.taggedIds[tag]];
-  }
-
-  /** Memory serves the loads of a short loop side by side, where each would stall the tracking of its packet. */
-  prefetch(store: PacketStore, start: number, end: number): void {
-    if (this.states.length === 0) return; // A tag that is not yet taken points at flow 0.
-    let touched = 0;
-    for (let slot = start | 0; slot < end; slot++) {
-      const flow = this.flowOfTag(store.tagOf(slot));
-      if (flow !== null)
-        touched += flow.endSeconds + flow.lastDataSeconds + flow.nextSegment + flow.reverse.id;
-    }
-    this.touched = touched;
+    return tag < 0 ? null : this.tagged[tag];
   }
 
   flowOf(packet: Packet, tag: number): FlowState {
-    const tagged = this.flowOfTag(tag);
-    const known = tagged !== null && !(tagged.traits & Trait.REPLACED) ? tagged : this.search(packet);
+    const known = this.flowOfTag(tag) ?? this.search(packet);
     const flow =
       known === null ? this.open(packet) : goesOn(known, packet) ? known : this.greet(packet, known);
-    if (tag !== NO_TAG) this.taggedIds[tag < 0 ? ~tag : tag] = flow.id;
+    if (tag !== NO_TAG) {
+      this.untag(flow);
+      this.tagged[(flow.tag = tag < 0 ? ~tag : tag)] = flow;
+    }
     return flow;
   }
 
@@ -121,6 +109,10 @@ export class FlowTable {
     return state ?? this.loaded;
   }
 
+  private untag(flow: FlowState): void {
+    if (this.tagged[flow.tag] === flow) this.tagged[flow.tag] = null;
+  }
+
   private search(packet: Packet): FlowState | null {
     const id = this.index.find(packet);
     return id < 0 ? null : (this.states[id] ?? this.revive(id, packet));
@@ -132,8 +124,8 @@ export class FlowTable {
       packet.timeSeconds - Math.max(flow.endSeconds, flow.reverse.endSeconds) > ABANDONED_SECONDS;
     if (isAbandoned || (isSyn(packet) && reusesPorts(packet, flow))) {
       for (const direction of this.directions) direction.oddities.reusedPorts++;
-      flow.traits |= Trait.REPLACED;
-      flow.reverse.traits |= Trait.REPLACED;
+      this.untag(flow);
+      this.untag(flow.reverse);
       return this.open(packet);
     }
     if (flow.packets === 0) this.compass.compareWays(flow.reverse.linkWay, packet.linkWay);
@@ -160,6 +152,7 @@ export class FlowTable {
     const first = this.follow(id >> 1, packet);
     for (const flow of [first, first.reverse]) {
       this.archive.load(flow.id, flow);
+      flow.traits &= ~(Trait.STAMPED | Trait.AFTER_SILENCE); // the archive lacks what goes with them
       flow.firstDataSeconds = flow.startSeconds;
       flow.lastDataSeconds = flow.endSeconds;
       flow.lastPayloadBytes = flow.segmentBytes;
@@ -216,6 +209,7 @@ export class FlowTable {
     for (let way = 0, flow = first; way < 2; way++, flow = flow.reverse) {
       this.archive.save(flow.id, flow);
       this.states[flow.id] = null;
+      this.untag(flow);
       flow.clear();
     }
     return first;

@@ -19,9 +19,8 @@ const MAX_AGE_SECONDS = 4;
 const MAX_SLOTS = 1 << 18;
 
 /** Where the segment's values are; valid until the next `push`. */
-function slotOf(flow: FlowFields, segment: number): number {
-  return (flow.ring + (segment & flow.ringMask) * VALUES) & INDEX_MASK;
-}
+const slotOf = (flow: FlowFields, segment: number): number =>
+  (flow.ring + (segment & flow.ringMask) * VALUES) & INDEX_MASK;
 
 /**
  * Each flow's unacknowledged segments in sequence order, without gaps. They lie in rings whose sizes are powers of

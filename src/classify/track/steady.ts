@@ -12,17 +12,13 @@ import { readEcho } from "./timestamps.js";
 /** Far short of the silence after which the same ports are a new connection. */
 const MAX_GAP_SECONDS = 60;
 
-function isSteady(flow: FlowState, packet: Packet): boolean {
-  return (
-    (packet.tcpFlags & (CONTROL_FLAGS | TcpFlag.ACK)) === TcpFlag.ACK &&
-    (flow.traits & (Trait.TCP | Trait.REPLACED)) === Trait.TCP &&
-    flow.packets >= 2 &&
-    packet.timeSeconds - flow.endSeconds <= MAX_GAP_SECONDS
-  );
-}
+const isSteady = (flow: FlowState, packet: Packet): boolean =>
+  (packet.tcpFlags & (CONTROL_FLAGS | TcpFlag.ACK)) === TcpFlag.ACK &&
+  (flow.traits & (Trait.TCP | Trait.AFTER_SILENCE)) === Trait.TCP &&
+  flow.packets >= 2;
 
 export function trackBareAck(carrier: FlowState, packet: Packet): boolean {
-  if (!isSteady(carrier, packet)) return false;
+  if (!isSteady(carrier, packet) || packet.timeSeconds - carrier.endSeconds > MAX_GAP_SECONDS) return false;
   carrier.lastAckDigest = ackDigest(packet);
   if (carrier.reverse.sent >= 0) trackReceiver(carrier.reverse, packet);
   return true;
@@ -38,7 +34,6 @@ export function trackNextSegment(flow: FlowState, packet: Packet): boolean {
     payloadBytes > 1 &&
     payloadBytes <= flow.segmentBytes &&
     flow.acks > 0 &&
-    flow.lastSilenceSeconds === 0 &&
     timeSeconds - flow.lastDataSeconds <= MIN_TIMEOUT_SECONDS &&
     ackDigest(packet) === flow.lastAckDigest &&
     (packet.sackCount | (packet.trafficClass & Ecn.CONGESTION_EXPERIENCED)) === 0;

@@ -10,9 +10,8 @@ import { startProbe } from "./timestamps.js";
 /** An ACK sooner than this share of the least time to an ACK answers the first copy, not the retransmission. */
 const TOO_SOON_SHARE = 0.5;
 
-export function ackDigest({ acknowledgment, window, tcpFlags }: Packet): number {
-  return acknowledgment ^ Math.imul(window | ((tcpFlags & TcpFlag.ECE) << 16), 0x9e3779b1);
-}
+export const ackDigest = ({ acknowledgment, window, tcpFlags }: Packet): number =>
+  acknowledgment ^ Math.imul(window | ((tcpFlags & TcpFlag.ECE) << 16), 0x9e3779b1);
 
 /** Whether a packet of `carrier` says something of the opposite flow. Data mostly repeats the last ACK. */
 export function carriesNews(carrier: FlowState, packet: Packet): boolean {

@@ -43,8 +43,6 @@ function trackSegment(flow: FlowState, packet: Packet, length: number): void {
 
 function startSequence(flow: FlowState, packet: Packet): void {
   flow.sent = 0;
-  // A flow that comes back from the archive has lost its timestamps.
-  flow.traits &= ~Trait.STAMPED;
   flow.nextSequence = packet.sequence;
   flow.lastDataSeconds = packet.timeSeconds;
 }
@@ -55,7 +53,7 @@ function startTimestamps(flow: FlowState, packet: Packet): void {
 }
 
 function trackNewData(flow: FlowState, packet: Packet, length: number): void {
-  if (flow.lastSilenceSeconds > 0) judgeSilence(flow, packet);
+  if (flow.traits & Trait.AFTER_SILENCE) judgeSilence(flow, packet);
   if (packet.timeSeconds - flow.lastDataSeconds > MIN_TIMEOUT_SECONDS) trackSilence(flow, packet);
   if (packet.payloadBytes > 0) flow.addPayload(packet);
   const end = (flow.sent += length);
@@ -71,8 +69,10 @@ function trackSilence(flow: FlowState, { timeSeconds }: Packet): void {
   const gapSeconds = timeSeconds - flow.lastDataSeconds;
   const wasFreeToSend = flow.acknowledged >= flow.sent && flow.window !== 0;
   const isLong = gapSeconds > 2 * flow.leastRttSeconds + MIN_TIMEOUT_SECONDS;
-  if (wasFreeToSend && isLong && flow.lastPayloadBytes === flow.segmentBytes && flow.segments > 1)
+  if (wasFreeToSend && isLong && flow.lastPayloadBytes === flow.segmentBytes && flow.segments > 1) {
+    flow.traits |= Trait.AFTER_SILENCE;
     flow.lastSilenceSeconds = gapSeconds;
+  }
 }
 
 /**
@@ -84,7 +84,7 @@ function judgeSilence(flow: FlowState, { timeSeconds }: Packet): void {
   const gapSeconds = timeSeconds - lastDataSeconds;
   const tookOneRtt =
     gapSeconds > flow.leastRttSeconds / 2 && gapSeconds < 1.5 * recentRttSeconds + ACK_DELAY_SECONDS;
-  flow.lastSilenceSeconds = 0;
+  flow.traits &= ~Trait.AFTER_SILENCE;
   if (tookOneRtt && flow.lastPayloadBytes === flow.segmentBytes && flow.acknowledged >= flow.sent) {
     const sinceSeconds = lastDataSeconds - lastSilenceSeconds;
     flow.direction.signals.add(Signal.PRESUMED_LOST, flow.id, sinceSeconds, sinceSeconds + recentRttSeconds);

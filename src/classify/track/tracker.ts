@@ -14,8 +14,6 @@ import { trackBareAck, trackNextSegment } from "./steady.js";
 import { carriesNews, trackReceiver } from "./tcp-receiver.js";
 import { trackSender } from "./tcp-sender.js";
 
-const PREFETCHED_PACKETS = 32;
-
 /** The one pass over the packets. It records both directions, since only the end tells which is congested. */
 export class Tracker implements PacketSink {
   readonly flows: FlowTable;
@@ -39,13 +37,9 @@ export class Tracker implements PacketSink {
   }
 
   onBlock(store: PacketStore, start: number, end: number): void {
-    for (let first = start; first < end; first += PREFETCHED_PACKETS) {
-      const last = Math.min(end, first + PREFETCHED_PACKETS);
-      this.flows.prefetch(store, first, last);
-      for (let slot = first; (slot = this.takeSteady(store, slot, last)) < last; slot++) {
-        store.get(slot, this.packet);
-        this.take(this.packet, store.tagOf(slot));
-      }
+    for (let slot = start; (slot = this.takeSteady(store, slot, end)) < end; slot++) {
+      store.get(slot, this.packet);
+      this.take(this.packet, store.tagOf(slot));
     }
   }
 

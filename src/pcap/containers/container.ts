@@ -57,9 +57,8 @@ export function requireHeader(head: Buffer, headerBytes: number): void {
   if (head.length < headerBytes) throw new Damage(0, "the file ends inside its header");
 }
 
-export function areFrameLengths(capturedBytes: number, wireBytes: number): boolean {
-  return capturedBytes <= MAX_FRAME_BYTES && wireBytes <= MAX_FRAME_BYTES;
-}
+export const areFrameLengths = (capturedBytes: number, wireBytes: number): boolean =>
+  capturedBytes <= MAX_FRAME_BYTES && wireBytes <= MAX_FRAME_BYTES;
 
 export function oversizedFrame(at: number, capturedBytes: number, wireBytes: number): Damage {
   const claimed = formatCount(Math.max(capturedBytes, wireBytes));

@@ -22,9 +22,8 @@ const PATH_BUCKETS = 1024;
 const ID_BUCKETS = 4096;
 
 /** The sample is chosen by content, so it holds all the copies of a packet or none. */
-export function isInSample(content: number, checksum: number, ipId: number): boolean {
-  return Math.imul(content ^ checksum ^ (ipId << 16), 0x9e3779b1) >>> (32 - SAMPLE_BITS) === 0;
-}
+export const isInSample = (content: number, checksum: number, ipId: number): boolean =>
+  Math.imul(content ^ checksum ^ (ipId << 16), 0x9e3779b1) >>> (32 - SAMPLE_BITS) === 0;
 
 function isSampled({ packet, checksum, contentWord }: Frame): boolean {
   return isInSample(

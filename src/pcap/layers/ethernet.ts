@@ -27,9 +27,8 @@ function isl(frame: Frame): number {
   return frame.skip(Isl.BYTES, Next.ETHERNET);
 }
 
-export function wayOfEthernet(view: DataView, at: number): number {
-  return wayBetween(hashMac(view, at + EthernetField.SOURCE), hashMac(view, at + EthernetField.DESTINATION));
-}
+export const wayOfEthernet = (view: DataView, at: number): number =>
+  wayBetween(hashMac(view, at + EthernetField.SOURCE), hashMac(view, at + EthernetField.DESTINATION));
 
 export function ethernet(frame: Frame): number {
   const { view, at } = frame;

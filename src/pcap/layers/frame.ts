@@ -33,16 +33,15 @@ export const NO_VLAN = -1;
 /** The `linkWay` of a frame that is marked as outgoing. */
 export const WAY_OUT = 1;
 
-export function hashMac(view: DataView, at: number): number {
-  return view.getInt32(at + 2) ^ Math.imul(view.getUint16(at), 0x9e3779b1);
-}
+export const hashMac = (view: DataView, at: number): number =>
+  view.getInt32(at + 2) ^ Math.imul(view.getUint16(at), 0x9e3779b1);
 
 /** The way from one station to another, given a hash of each; see `Packet.linkWay`. */
-export function wayBetween(from: number, to: number): number {
+export const wayBetween = (from: number, to: number): number => {
   if (from === to) return 0;
   const pair = ((Math.imul(from | 1, to | 1) + (from ^ to)) & 0x3fffffff) | 1;
   return from < to ? pair : ~pair;
-}
+};
 
 /** The frame that is being decoded: a cursor over its bytes, and what its layers have told so far. */
 export class Frame {

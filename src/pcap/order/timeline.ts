@@ -68,6 +68,8 @@ export class Timeline {
 }
 
 function ascendsFrom(times: Float64Array, earliest: number): boolean {
-  for (let index = 1; index < times.length; index++) if (times[index] < times[index - 1]) return false;
-  return times[0] >= earliest;
+  let previous = +earliest;
+  for (let index = 0; index < times.length; previous = times[index++])
+    if (times[index] < previous) return false;
+  return true;
 }
