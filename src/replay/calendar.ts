@@ -9,6 +9,21 @@ const FRAMES_PER_TICK = 16;
 const MIN_TICK_SECONDS = 4e-6;
 const MAX_TICK_SECONDS = 4e-3;
 
+/** Adds a record to the sorted ones from `start` up to `end`, after any of the same time. */
+const insertByTime = (
+  sorted: Int32Array,
+  start: number,
+  end: number,
+  record: RecordId,
+  times: Float64Array,
+): void => {
+  const seconds = times[record];
+  let place = end & INDEX_MASK;
+  for (let before; place > start && times[(before = sorted[place - 1])] > seconds; place--)
+    sorted[place] = before;
+  sorted[place] = record;
+};
+
 /**
  * Records in time order, as a calendar queue (Brown, "Calendar queues"). With a tick of some frames' time a slot holds
  * few records, so the cost of each does not grow with the number of flows. Records of one time come out in the order
@@ -71,14 +86,8 @@ export class Calendar {
 
   private addDue(record: RecordId): void {
     if (this.dueCount === this.due.length) this.due = withRoom(this.due, this.dueCount + 1);
-    const { due, nextDue } = this;
-    const { times } = this.records;
-    const seconds = times[record];
-    let place = this.dueCount++ & INDEX_MASK;
-    for (let before; place > nextDue && times[(before = due[place - 1])] > seconds; place--)
-      due[place] = before;
-    due[place] = record;
-    if (place === nextDue) this.dueSeconds = seconds;
+    insertByTime(this.due, this.nextDue, this.dueCount++, record, this.records.times);
+    this.dueSeconds = this.records.seconds(this.due[this.nextDue]);
   }
 
   /** Moves on to the next tick that has records, but not past `lastTick`. */
@@ -96,12 +105,19 @@ export class Calendar {
   private openSlot(): void {
     const { records, slots, tick } = this;
     const slot = tick & (slots - 1);
-    this.nextDue = this.dueCount = 0;
     records.replace(slots, slot);
+    if (this.due.length < this.waiting) this.due = withRoom(this.due, this.waiting);
+    const { due } = this;
+    // Clear of any rounding: a record is of this tick, or whole turns later.
+    const laterSeconds = this.originSeconds + (tick + slots / 2) / this.ticksPerSecond;
+    let count = 0;
     for (let record = records.first(slots); record !== NO_RECORD; record = records.after(slots, record)) {
-      if (this.tickOf(records.seconds(record)) > tick) records.copy(records.append(slot), records, record);
-      else this.addDue(record);
+      if (records.seconds(record) < laterSeconds) insertByTime(due, 0, count++, record, records.times);
+      else records.copy(records.append(slot), records, record);
     }
-    this.waiting -= this.dueCount;
+    this.nextDue = 0;
+    this.dueCount = count;
+    this.waiting -= count;
+    if (count > 0) this.dueSeconds = records.seconds(due[0]);
   }
 }

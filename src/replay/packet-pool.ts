@@ -32,7 +32,7 @@ export class PacketPool extends Records {
     return this.hostPairs[this.flow(packet)];
   }
 
-  /** The caller fills the row and sets its link before it takes another. */
+  /** The row counts as free until it is put in a list, which is where a policy holds its packets. */
   take(): PacketId {
     if (2 * (this.takenTimes += ROW_TIMES) > this.times.length) this.resize(2 * this.times.length);
     const mask = this.times.length - 1;

@@ -9,8 +9,8 @@ import type { ReplayLink } from "./workload.js";
 export const ECN_BITS = 3;
 
 export interface QueueOutlet {
-  /** Takes over a packet that goes on the wire now. Its `seconds` are when it will have left. */
-  onSend(packet: PacketId): void;
+  /** Takes over a packet that goes on the wire now. It will have left at the queue's `busyUntilSeconds`. */
+  onSend(packet: PacketId, flow: number): void;
 }
 
 /** The buffer and the wire behind it. The policy decides what to hold and what to send next. */
@@ -43,7 +43,6 @@ export class Queue implements QueueAccess {
   arrive(packet: PacketId): void {
     const { accounts, packets, policy } = this;
     const nowSeconds = (this.nowSeconds = packets.seconds(packet));
-    packets.setLink(packet, NO_PACKET);
     const accepted = policy.enqueue(packet);
     accounts.countArrival(policy.bufferBytes, nowSeconds);
     if (accepted === false) return this.drop(packet);
@@ -64,14 +63,14 @@ export class Queue implements QueueAccess {
     this.nextSendSeconds = Infinity;
     if (packet === NO_PACKET) return;
     const bytes = packets.bytes(packet);
+    const flow = packets.flow(packet);
     const wireSeconds = (bytes + this.overheadBytes) / this.bytesPerSecond;
     const doneSeconds = (this.busyUntilSeconds = nowSeconds + wireSeconds);
     this.heldBytes -= bytes;
     if (--this.heldPackets > 0) this.nextSendSeconds = doneSeconds;
     accounts.countHeld(0 - bytes, nowSeconds);
-    accounts.countSend(packets.flow(packet), bytes, nowSeconds - packets.seconds(packet), wireSeconds);
-    packets.setSeconds(packet, doneSeconds);
-    this.outlet.onSend(packet);
+    accounts.countSend(flow, bytes, nowSeconds - packets.seconds(packet), wireSeconds);
+    this.outlet.onSend(packet, flow);
   }
 
   backlogBytes(): number {

@@ -21,9 +21,8 @@ const FLAGS_SHIFT = 24;
 export const MAX_FRAME_BYTES = 0xffff;
 
 /** Packs what a packet's headers say into one word. `flags` are `TcpFlag` bits. */
-export function packHeader(frameBytes: number, trafficClass: number, flags: number): number {
-  return frameBytes | (trafficClass << TRAFFIC_CLASS_SHIFT) | (flags << FLAGS_SHIFT);
-}
+export const packHeader = (frameBytes: number, trafficClass: number, flags: number): number =>
+  frameBytes | (trafficClass << TRAFFIC_CLASS_SHIFT) | (flags << FLAGS_SHIFT);
 
 export const frameBytesOf = (header: number): number => header & 0xffff;
 export const trafficClassOf = (header: number): number => (header >> TRAFFIC_CLASS_SHIFT) & 0xff;

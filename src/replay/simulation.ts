@@ -1,4 +1,3 @@
-import type { Tap } from "../classify/measurement.js";
 import { UsageError } from "../units/errors.js";
 import { drainSeconds } from "../units/size.js";
 import { Accounts, type AccountOptions } from "./accounts.js";
@@ -96,9 +95,10 @@ export class Simulation implements QueueOutlet {
     return this.accounts.result as RunResult;
   }
 
-  onSend(packet: PacketId): void {
-    if (this.tap !== null) this.showAtTap("egress", this.tap, packet);
-    this.hosts.deliver(packet);
+  onSend(packet: PacketId, flow: number): void {
+    const { tap, queue } = this;
+    if (tap !== null && tap.side === "egress") this.showAtTap(tap, packet, queue.busyUntilSeconds);
+    this.hosts.deliver(packet, flow, queue);
   }
 
   /** Of things that happen at one time, a send comes first, then the timetable's, then the calendar's. */
@@ -150,15 +150,14 @@ export class Simulation implements QueueOutlet {
 
   private showArrival(tap: TapBuffer, packet: PacketId, headers?: TappedPacket): void {
     tap.carried.set(packet, headers);
-    this.showAtTap("ingress", tap, packet);
+    if (tap.side === "ingress") this.showAtTap(tap, packet, this.queue.packets.seconds(packet));
   }
 
-  private showAtTap(side: Tap, tap: TapBuffer, packet: PacketId): void {
-    if (tap.side !== side) return;
+  private showAtTap(tap: TapBuffer, packet: PacketId, seconds: number): void {
     const { packets } = this.queue;
     const carried = tap.carried.get(packet);
     tap.add({
-      seconds: packets.seconds(packet),
+      seconds,
       flow: packets.flow(packet),
       forward: true,
       frameBytes: packets.bytes(packet),

@@ -33,7 +33,7 @@ export interface QueueAccess {
 export interface Policy {
   /** The buffer's size now. */
   readonly bufferBytes: number;
-  /** Holds the packet and returns true, or returns false to have it dropped. */
+  /** Holds the packet in a `PacketList` and returns true, or returns false to have it dropped. */
   enqueue(packet: PacketId): boolean;
   /** Gives up the next packet to send, or `NO_PACKET`. It leaves `heldBytes` after this call. */
   dequeue(): PacketId;

@@ -1,4 +1,5 @@
 import { NO_PACKET, type PacketId } from "../packet-pool.js";
+import type { Queue } from "../queue.js";
 import { NO_HEADER, type RecordId } from "../records.js";
 import type { SimulatedFlow } from "../workload.js";
 import { ConstantRateSender } from "./constant-rate.js";
@@ -49,15 +50,13 @@ export class Hosts {
     this.sleep(flow, nowSeconds);
   }
 
-  /** Carries on a packet whose last bit leaves the queue at its `seconds`. */
-  deliver(packet: PacketId): void {
+  /** Carries on a packet that the queue has just put on the wire. */
+  deliver(packet: PacketId, flow: number, { packets, busyUntilSeconds }: Queue): void {
     const { table } = this;
-    const { packets } = this.network;
-    const flow = packets.flow(packet);
     const row = (flow & 0xfffffff) * COLUMNS;
     const wakeSeconds = table[row + WAKE_SECONDS];
     if (wakeSeconds === -Infinity) return packets.release(packet);
-    const seconds = packets.seconds(packet) + table[row + RTT_SECONDS];
+    const seconds = busyUntilSeconds + table[row + RTT_SECONDS];
     packets.setSeconds(packet, seconds);
     packets.setLink(packet, table[row + INBOX] | 0);
     table[row + INBOX] = packet;

@@ -11,9 +11,8 @@ const COARSE_FROM_SECONDS = 63 * TICK_SECONDS;
 const COARSE_TICK_SECONDS = 8 * TICK_SECONDS;
 
 /** When a kernel timer fires that is set `seconds` ahead. `lateness`, from 0 to 1, is where that falls in a tick. */
-export function kernelDelaySeconds(seconds: number, lateness: number): number {
-  return seconds + lateness * (seconds < COARSE_FROM_SECONDS ? TICK_SECONDS : COARSE_TICK_SECONDS);
-}
+export const kernelDelaySeconds = (seconds: number, lateness: number): number =>
+  seconds + lateness * (seconds < COARSE_FROM_SECONDS ? TICK_SECONDS : COARSE_TICK_SECONDS);
 
 /** The one timer that serves the timeout, the tail-loss probe and RACK's reordering window (RFC 8985 §8). */
 export class LossTimer extends Timer {
