@@ -7,9 +7,17 @@ import { build } from "rolldown";
 
 /** Packages, and the `#` names of package.json. */
 const EXTERNAL = /^[@#\w](?!:)/;
-/** The pass over the packets, and what it shares with the rest. */
-const PASS =
-  /src[\\/](units|classify[\\/](track|observe|measurement)|pcap[\\/](packet|sink|tagger|address|selection|read-capture|thread|input[\\/]sources))/;
+/** What `measure` loads before its first packet: the pass over the packets, and the command's own small modules. */
+const GROUPS = [
+  {
+    name: "pass",
+    test: /src.(units|classify.(track|observe|measurement)|pcap.(packet|sink|tagger|address|selection|read-capture|thread|input.sources))/,
+  },
+  {
+    name: "command",
+    test: /src.(cli.(exit|options|progress|publish\.|files.(destinations|json|write))|analysis.(measure|version))/,
+  },
+];
 
 function bundle(input, output) {
   return build({
@@ -39,7 +47,7 @@ if (argv[2] === "bench") {
   rmSync("dist/chunks", { recursive: true, force: true });
   await bundle(
     { index: "./src/index.ts", "cli/main": "./src/cli/main.ts" },
-    { codeSplitting: { groups: [{ name: "pass", test: PASS }] } },
+    { codeSplitting: { groups: GROUPS } },
   );
   await bundle({ "threads/reading": "./src/pcap/thread/worker.ts" });
   await bundle({ "threads/replaying": "./src/analysis/replays/worker.ts" });
