@@ -36,7 +36,10 @@ export class Calendar {
   private readonly ticksPerSecond: number = NaN;
   private readonly slots: number = 0;
   private tick = -0; // never a small integer, so that V8 does not test for one at each step
+  /** How far `turn` may go. As an argument it would be boxed. */
   private lastTick = NaN;
+  /** A bit for each slot that holds a record, so that an idle link is crossed quickly. */
+  private readonly occupied: Int32Array;
   private waiting = 0;
   /** The records of the current tick, in time order. Those before `nextDue` have been taken. */
   private due = new Int32Array(1);
@@ -50,16 +53,21 @@ export class Calendar {
     this.ticksPerSecond = 1 / clamp(FRAMES_PER_TICK * frameSeconds, MIN_TICK_SECONDS, MAX_TICK_SECONDS);
     this.slots = 1 << Math.ceil(Math.log2(TURN_SECONDS * this.ticksPerSecond));
     this.records = new RecordLists(this.slots + 1);
+    this.occupied = new Int32Array(this.slots >> 5);
   }
 
   /** Returns a record for the caller to fill. Its time must not be before that of the last one taken. */
   add(seconds: number): RecordId {
     const tick = this.tickOf(seconds);
     const isDue = tick <= this.tick;
-    const record = this.records.append(isDue ? this.slots : tick & (this.slots - 1));
+    const slot = tick & (this.slots - 1);
+    const record = this.records.append(isDue ? this.slots : slot);
     this.records.setSeconds(record, seconds);
     if (isDue) this.addDue(record);
-    else this.waiting++;
+    else {
+      this.occupied[slot >> 5] |= 1 << slot;
+      this.waiting++;
+    }
     return record;
   }
 
@@ -94,9 +102,11 @@ export class Calendar {
   private turn(): void {
     const { lastTick } = this;
     while (this.tick < lastTick) {
-      let tick = this.waiting === 0 ? lastTick : this.tick + 1;
-      while (tick < lastTick && this.records.first(tick & (this.slots - 1)) === NO_RECORD) tick++;
-      this.tick = tick;
+      const slot = (this.tick + 1) & (this.slots - 1);
+      const ahead = this.occupied[slot >> 5] >> slot;
+      const tick = this.tick + (ahead === 0 ? 32 - (slot & 31) : 32 - Math.clz32(ahead & -ahead));
+      this.tick = this.waiting === 0 || tick > lastTick ? lastTick : tick;
+      if (ahead === 0 || tick > lastTick) continue;
       this.openSlot();
       if (this.dueCount > 0) return;
     }
@@ -115,6 +125,7 @@ export class Calendar {
       if (records.seconds(record) < laterSeconds) insertByTime(due, 0, count++, record, records.times);
       else records.copy(records.append(slot), records, record);
     }
+    if (records.first(slot) === NO_RECORD) this.occupied[slot >> 5] &= ~(1 << slot);
     this.nextDue = 0;
     this.dueCount = count;
     this.waiting -= count;

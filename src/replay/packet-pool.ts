@@ -32,7 +32,7 @@ export class PacketPool extends Records {
     return this.hostPairs[this.flow(packet)];
   }
 
-  /** The row counts as free until it is put in a list, which is where a policy holds its packets. */
+  /** Put the packet in a list or release it before taking another: only its link shows that a row is in use. */
   take(): PacketId {
     if (2 * (this.takenTimes += ROW_TIMES) > this.times.length) this.resize(2 * this.times.length);
     const mask = this.times.length - 1;

@@ -47,7 +47,7 @@ export class Records {
     this.times[(at >> 1) + SENT_TIME] = sentSeconds;
   }
 
-  /** Words are copied in pairs, which a flow or a segment keeps from being a NaN. */
+  /** Words go in pairs, as doubles. That keeps their bits, as a flow or a segment in the upper half never makes a NaN. */
   copy(record: RecordId, { times: source }: Records, from: RecordId): void {
     const { times } = this;
     record &= INDEX_MASK;

@@ -72,7 +72,7 @@ describe("packets in blocks give what they give one by one", () => {
   });
 });
 
-test("a finished connection goes to the archive early, and keeps its RTT and its window", async () => {
+test("a finished connection goes to the archive early, and keeps its RTT, its window and its place", async () => {
   const frames = Array.from({ length: 6000 }, (_, index) => {
     const start = index / 1000;
     const talk = new Conversation(`192.0.2.1:${1000 + index}`).open(start).data(start + 0.05, 0);
@@ -83,6 +83,7 @@ test("a finished connection goes to the archive early, and keeps its RTT and its
       .backward(start + 0.081, { ...closing, acknowledgment: end + 1 })
       .forward(start + 0.101, { sequence: end + 1, acknowledgment: 2 }).frames;
   });
+  frames.push(new Conversation("192.0.2.1:1001").data(20, 0).frames);
   const tracker = new Tracker();
   const read = await readCapture(
     capture(frames.flat().sort((a, b) => a.timeSeconds - b.timeSeconds)),
@@ -92,5 +93,6 @@ test("a finished connection goes to the archive early, and keeps its RTT and its
   const { measurement, detailOf } = conclude(tracker, read, {});
   expect([tracker.flows.stateOf(0), measurement.flows.length]).toEqual([null, 6000]);
   expect(measurement.flows[0].baseRttSeconds).toBeCloseTo(0.05, 5);
+  expect(measurement.flows[1].spuriousRetransmissions).toBe(1);
   expect(detailOf(0)).toMatchObject({ receiveWindowBytes: 100 << 7, closed: true, payloadBytes: 1448 });
 });

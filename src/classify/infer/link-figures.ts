@@ -6,7 +6,7 @@ import { frameSeconds } from "./backlog.js";
 import { indexesWhere, pick, sortedBy } from "./columns.js";
 import type { LinkStudy } from "./link-study.js";
 import { select } from "./search.js";
-import { NO_SIGNALS } from "./suspects.js";
+import { NO_QUEUE_SIGNALS } from "./suspects.js";
 
 /** Losses in the capture's last RTT are not yet repaired, so TCP's count runs a little low. */
 const REPLAY_TOLERANCE = 1.1;
@@ -21,7 +21,7 @@ export interface LocalSignals {
 }
 
 export function localSignals({ scene, queue, tap, wire }: LinkStudy): LocalSignals {
-  const local = queue.local ?? NO_SIGNALS;
+  const local = queue.local ?? NO_QUEUE_SIGNALS;
   const sending = wire ? frameSeconds(scene, wire) : 0;
   const arrivals =
     tap.value === "egress"

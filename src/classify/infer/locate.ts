@@ -6,7 +6,7 @@ import { Groups, indexesWhere, pick } from "./columns.js";
 import type { DelayCurve } from "./delay-curve.js";
 import type { Scene } from "./scene.js";
 import { seriesQuantile } from "./search.js";
-import { type Signals, Suspects } from "./suspects.js";
+import { type QueueSignals, Suspects } from "./suspects.js";
 
 /** A queue within this share of its limit counts as full. */
 const NEARLY_FULL = 0.85;
@@ -15,7 +15,7 @@ const SAMPLED_SIGNALS_PER_FLOW = 3;
 /** A flow loses elsewhere if so few of its signals meet a full queue that chance is this many deviations away. */
 const SIGNIFICANT_DEVIATIONS = 2.5;
 
-function reaching({ count, levelSeconds }: Signals, leastSeconds: number): Int32Array {
+function reaching({ count, levelSeconds }: QueueSignals, leastSeconds: number): Int32Array {
   return indexesWhere(count, (index) => levelSeconds[index] >= leastSeconds);
 }
 
@@ -66,7 +66,7 @@ export function localSuspects(
   overflowSeconds: number,
   noiseSeconds: number,
   hasOwnQueue: (flowId: number) => boolean,
-): Signals {
+): QueueSignals {
   const { kind } = scene.direction.signals;
   const { signal, flowId, timeSeconds, levelSeconds } = suspects.all;
   const full = overflowSeconds - Math.max(0.03 * overflowSeconds, 2 * noiseSeconds);
@@ -109,6 +109,6 @@ export function localSuspects(
 }
 
 /** The suspects that met a queue nearly as long as its given limit. */
-export function nearlyFull({ all }: Suspects, limitSeconds: number): Signals {
+export function nearlyFull({ all }: Suspects, limitSeconds: number): QueueSignals {
   return all.pick(reaching(all, NEARLY_FULL * limitSeconds));
 }

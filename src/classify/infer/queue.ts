@@ -18,7 +18,7 @@ import {
 import { RoundTrips } from "./round-trips.js";
 import type { Scene } from "./scene.js";
 import { seriesQuantile } from "./search.js";
-import { NO_SIGNALS, Signals, Suspects } from "./suspects.js";
+import { NO_QUEUE_SIGNALS, QueueSignals, Suspects } from "./suspects.js";
 
 /** What the queue did. */
 export interface Queue {
@@ -28,7 +28,7 @@ export interface Queue {
   /** The queue never drained, so the delay that always stood in it is an estimate. */
   assumedFloorSeconds: number | null;
   /** Its drops and marks; null where they cannot be told from those elsewhere. */
-  local: Signals | null;
+  local: QueueSignals | null;
   /** The drops of a replay through the given capacity and buffer, where there is one. */
   replayedDrops: number | null;
   /** The delay that each of its drops met. */
@@ -49,7 +49,7 @@ function exactQueue(scene: Scene, wire: Wire | null): QueueSoFar {
   const curve = new DelayCurve(passages.sojourns.timeSeconds.subarray(0, count), waits);
   const own = scene.signalsOf(Signal.DROPPED_HERE, Signal.MARKED_AFTER_TAP);
   const times = pick(signals.latestSeconds, own);
-  const local = new Signals(
+  const local = new QueueSignals(
     own,
     pick(signals.flowId, own),
     times,
@@ -64,7 +64,7 @@ function queueOfUnknownTap(scene: Scene): QueueSoFar {
   const roundTrips = new RoundTrips(scene, null, NO_DELAY, 0);
   const { flowId } = scene.direction.signals;
   const explained = scene.signals.filter((signal) => roundTrips.ownQueueSeconds(flowId[signal]) > 0).length;
-  const local = scene.tcpBytes > 0 && explained >= scene.signals.length / 2 ? NO_SIGNALS : null;
+  const local = scene.tcpBytes > 0 && explained >= scene.signals.length / 2 ? NO_QUEUE_SIGNALS : null;
   return { curve: null, basis: "none", assumedFloorSeconds: null, replayedDrops: null, local, roundTrips };
 }
 
@@ -74,11 +74,11 @@ function locate(
   setting: Setting,
   curve: DelayCurve,
   roundTrips: RoundTrips,
-): Signals {
+): QueueSignals {
   const suspects = new Suspects(scene, tap, setting.wire, curve);
   const overflow = overflowLevel(scene, suspects);
   const { limitSeconds } = setting;
-  if (overflow === null) return limitSeconds === null ? NO_SIGNALS : nearlyFull(suspects, limitSeconds);
+  if (overflow === null) return limitSeconds === null ? NO_QUEUE_SIGNALS : nearlyFull(suspects, limitSeconds);
   return localSuspects(
     scene,
     suspects,
@@ -132,7 +132,7 @@ export function inferQueue(scene: Scene, setting: Setting): Queue {
       ? queueOfUnknownTap(scene)
       : queueAtTap(scene, tap, setting);
   const { kind } = scene.direction.signals;
-  const { count, signal, levelSeconds } = queue.local ?? NO_SIGNALS;
+  const { count, signal, levelSeconds } = queue.local ?? NO_QUEUE_SIGNALS;
   const isSureDrop = (index: number): boolean =>
     !isMark(kind[signal[index]]) && kind[signal[index]] !== Signal.PRESUMED_LOST;
   return { ...queue, dropLevels: pick(levelSeconds, indexesWhere(count, isSureDrop)) };

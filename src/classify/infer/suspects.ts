@@ -14,7 +14,7 @@ const LONGER_LOOK = 8;
 const CONTROL_SECONDS = [0.37, -0.71, 1.13, -1.51];
 
 /** Losses and marks with the queue that each met, as columns. */
-export class Signals {
+export class QueueSignals {
   readonly count: number;
 
   constructor(
@@ -28,8 +28,8 @@ export class Signals {
     this.count = signal.length;
   }
 
-  pick(indexes: Int32Array): Signals {
-    return new Signals(
+  pick(indexes: Int32Array): QueueSignals {
+    return new QueueSignals(
       pick(this.signal, indexes),
       pick(this.flowId, indexes),
       pick(this.timeSeconds, indexes),
@@ -38,11 +38,11 @@ export class Signals {
   }
 }
 
-export const NO_SIGNALS = new Signals(new Int32Array(0), new Int32Array(0));
+export const NO_QUEUE_SIGNALS = new QueueSignals(new Int32Array(0), new Int32Array(0));
 
 /** The signals on the queue's side of the tap, which may be this queue's. A level is -1 where the link was not saturated. */
 export class Suspects {
-  readonly all: Signals;
+  readonly all: QueueSignals;
   private readonly leastLookSeconds: number;
   private lastCell = 0;
 
@@ -63,7 +63,7 @@ export class Suspects {
       kind[signals[index]] !== Signal.DROPPED_HERE &&
       isBeforeTap(kind[signals[index]]) === isEgress;
     const chosen = pick(signals, indexesWhere(signals.length, isSuspect));
-    this.all = new Signals(chosen, pick(flowId, chosen));
+    this.all = new QueueSignals(chosen, pick(flowId, chosen));
     this.leastLookSeconds = Math.max(
       wire ? MIN_SATURATED_FRAMES * frameSeconds(scene, wire) : 0,
       4 * scene.clockStepSeconds,

@@ -1,7 +1,6 @@
 import { type Packet, TcpFlag } from "../../pcap/packet.js";
 
-const VOTE_BITS = 20;
-const VOTE_SLOTS = 1 << VOTE_BITS;
+const VOTE_SLOTS = 1 << 20;
 /** Later connections add nothing to what is known of the two sides, and would only crowd the table. */
 const LEARNING_CONNECTIONS = 20_000;
 const MAX_LINK_WAYS = 1 << 16;
@@ -20,16 +19,20 @@ function fold(hash: number, word: number, bits: number): number {
   return Math.imul(hash ^ (hash >>> 15) ^ leadingBits(word, bits), 0x9e3779b1);
 }
 
+/** By level, the hash of an IPv4 address's first three words, which are 0. */
+const IPV4_HASHES = IPV4_PREFIXES.map((bits) => fold(fold(fold(96 + bits, 0, 0), 0, 0), 0, 0));
+
 function slotOf(packet: Packet, ofSource: boolean, level: number): number {
-  if (packet.ipVersion === 4) {
-    const prefix = (ofSource ? packet.source3 : packet.destination3) >> (32 - IPV4_PREFIXES[level]);
-    return (Math.imul(prefix, 0x9e3779b1) + Math.imul(level, 0x85ebca6b)) >>> (32 - VOTE_BITS);
+  const last = ofSource ? packet.source3 : packet.destination3;
+  let hash;
+  if (packet.ipVersion === 4) hash = fold(IPV4_HASHES[level], last, IPV4_PREFIXES[level]);
+  else {
+    const bits = IPV6_PREFIXES[level];
+    hash = fold(bits, ofSource ? packet.source0 : packet.destination0, bits);
+    hash = fold(hash, ofSource ? packet.source1 : packet.destination1, bits - 32);
+    hash = fold(hash, ofSource ? packet.source2 : packet.destination2, bits - 64);
+    hash = fold(hash, last, bits - 96);
   }
-  const bits = IPV6_PREFIXES[level];
-  let hash = fold(bits, ofSource ? packet.source0 : packet.destination0, bits);
-  hash = fold(hash, ofSource ? packet.source1 : packet.destination1, bits - 32);
-  hash = fold(hash, ofSource ? packet.source2 : packet.destination2, bits - 64);
-  hash = fold(hash, ofSource ? packet.source3 : packet.destination3, bits - 96);
   return (hash ^ (hash >>> 14)) & (VOTE_SLOTS - 1);
 }
 

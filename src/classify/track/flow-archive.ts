@@ -1,8 +1,8 @@
-import type { FlowTotals } from "./flow-fields.js";
+import type { FlowFields } from "./flow-fields.js";
 
 const PAGE_FLOWS = 1 << 14;
 const TIMES = 2;
-const COUNTS = 8;
+const COUNTS = 10;
 const REALS = 7;
 
 interface Page {
@@ -11,11 +11,12 @@ interface Page {
   reals: Float32Array;
 }
 
-/** The totals of short flows that are no longer followed, in 76 bytes each. */
+/** The totals of short flows that are no longer followed, in 84 bytes each. */
 export class FlowArchive {
   private readonly pages: (Page | undefined)[] = [];
 
-  save(id: number, flow: FlowTotals): void {
+  /** A flow keeps its place in the sequence only if all that it sent was acknowledged. */
+  save(id: number, flow: FlowFields): void {
     const { times, counts, reals } = (this.pages[Math.floor(id / PAGE_FLOWS)] ??= {
       times: new Float64Array(PAGE_FLOWS * TIMES),
       counts: new Int32Array(PAGE_FLOWS * COUNTS),
@@ -33,7 +34,9 @@ export class FlowArchive {
     counts[at++] = flow.segments | (flow.bursts << 8) | (flow.burstSquares << 16);
     counts[at++] = flow.segmentBytes;
     counts[at++] = flow.frameBytes;
-    counts[at] = flow.initialSequence;
+    counts[at++] = flow.initialSequence;
+    counts[at++] = flow.nextSequence;
+    counts[at] = flow.acknowledged >= flow.sent && flow.sent < 2 ** 31 ? flow.sent : -1;
     at = slot * REALS;
     reals[at++] = flow.spuriousRetransmissions;
     reals[at++] = flow.senderHalfSeconds;
@@ -44,7 +47,7 @@ export class FlowArchive {
     reals[at] = flow.wholeRttAtSeconds - flow.startSeconds;
   }
 
-  load(id: number, flow: FlowTotals): void {
+  load(id: number, flow: FlowFields): void {
     const { times, counts, reals } = this.pages[Math.floor(id / PAGE_FLOWS)]!;
     const slot = id % PAGE_FLOWS;
     let at = slot * TIMES;
@@ -62,7 +65,9 @@ export class FlowArchive {
     flow.burstSquares = counts[at++] >> 16;
     flow.segmentBytes = counts[at++];
     flow.frameBytes = counts[at++];
-    flow.initialSequence = counts[at];
+    flow.initialSequence = counts[at++];
+    flow.nextSequence = counts[at++];
+    flow.sent = counts[at];
     at = slot * REALS;
     flow.spuriousRetransmissions = reals[at++];
     flow.senderHalfSeconds = reals[at++];

@@ -23,6 +23,7 @@ const RECENT_SECONDS = 1;
 const MAX_REPRIEVES = 4;
 /** Past this many connections, those that have finished go to the archive without waiting for the limit. */
 const ALWAYS_FOLLOWED = 1 << 12;
+const LOOKS_FOR_FINISHED = 4;
 /** Longer than the two hours between keep-alives (RFC 9293 §3.8.4). What follows is a new connection. */
 const ABANDONED_SECONDS = 3 * 3600;
 
@@ -153,6 +154,7 @@ export class FlowTable {
     for (const flow of [first, first.reverse]) {
       this.archive.load(flow.id, flow);
       flow.traits &= ~(Trait.STAMPED | Trait.AFTER_SILENCE); // the archive lacks what goes with them
+      flow.acknowledged = flow.boardStart = Math.max(0, flow.sent);
       flow.firstDataSeconds = flow.startSeconds;
       flow.lastDataSeconds = flow.endSeconds;
       flow.lastPayloadBytes = flow.segmentBytes;
@@ -192,7 +194,7 @@ export class FlowTable {
   /** Using a finished connection's objects again keeps the heap small, and the garbage collector idle. */
   private finishedFlow(timeSeconds: number): FlowState | null {
     const { clock } = this;
-    for (let tries = 0; tries < MAX_REPRIEVES && clock.length >= ALWAYS_FOLLOWED; tries++) {
+    for (let tries = 0; tries < LOOKS_FOR_FINISHED && clock.length >= ALWAYS_FOLLOWED; tries++) {
       const first = clock[this.hand];
       this.hand = (this.hand + 1) % clock.length;
       if (isFinished(first, timeSeconds) && isFinished(first.reverse, timeSeconds)) return this.retire(first);

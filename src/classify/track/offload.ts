@@ -6,7 +6,7 @@ const TIMESTAMP_OPTION_BYTES = 12;
 /** The payloads that fill a jumbo frame, whose MTU is from 8,900 to 9,216 bytes. */
 const JUMBO_PAYLOAD_BYTES = { least: 8828, most: 9176 };
 /** A payload up to this size fits any path, so it is never an offloaded giant. */
-export const SMALL_PAYLOAD_BYTES = 536;
+const SMALL_PAYLOAD_BYTES = 536;
 
 export function mayBeGiant(flow: FlowState, { payloadBytes }: Packet): boolean {
   return payloadBytes > flow.segmentBytes && payloadBytes > SMALL_PAYLOAD_BYTES;

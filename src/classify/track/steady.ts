@@ -39,6 +39,7 @@ export function trackNextSegment(flow: FlowState, packet: Packet): boolean {
     (packet.sackCount | (packet.trafficClass & Ecn.CONGESTION_EXPERIENCED)) === 0;
   if (!isForeseen) return false;
   if (packet.hasTimestamp === true) {
+    if (!(flow.traits & Trait.STAMPED)) return false;
     if (packet.timestampEcho !== flow.lastEcho) readEcho(flow, packet);
     if (((timestampValue - flow.lastTimestamp) | 0) > 0) flow.lastTimestamp = timestampValue;
   }

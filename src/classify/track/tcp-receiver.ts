@@ -42,13 +42,11 @@ export function trackReceiver(flow: FlowState, packet: Packet): void {
   if (window > flow.maxWindow) flow.maxWindow = window;
   flow.windowSum += window;
   flow.acks++;
-  if (
-    packet.hasTimestamp &&
-    (packet.timeSeconds >= flow.nextProbeSeconds || packet.timestampValue === flow.lastAckTimestamp)
-  ) {
-    startProbe(flow, packet);
+  if (packet.hasTimestamp === true) {
+    if (packet.timeSeconds >= flow.nextProbeSeconds || packet.timestampValue === flow.lastAckTimestamp)
+      startProbe(flow, packet);
+    flow.lastAckTimestamp = packet.timestampValue;
   }
-  flow.lastAckTimestamp = packet.timestampValue;
   if (((tcpFlags & TcpFlag.ECE) === 0) !== ((flow.traits & Trait.ECHOING_CONGESTION) === 0))
     toggleCongestionEcho(flow);
 }

@@ -129,19 +129,15 @@ export class TcpSender implements AckListener, Socket, Transmitter {
     let resentFirst = false;
     let deferred = false;
     let room = window.segments - board.inFlight;
-    while (room > 0) {
+    for (; room > 0; room = window.segments - board.inFlight) {
       const lost = board.nextToResend();
       if ((lost === NO_SEGMENT && this.hasNewSegment === false) || this.mustWait()) break;
       const burst = this.burstLimit() | 0;
       if (lost !== NO_SEGMENT) {
         resentFirst ||= lost === board.first;
         resent += this.resendBurst(lost, Math.min(room, burst));
-        room = window.segments - board.inFlight;
       } else if (room < burst && (deferred = this.shouldDefer(room))) break;
-      else {
-        if (room === window.segments) this.restart();
-        room -= this.sendBurst(Math.min(room, burst, Math.max(1, window.segments >> 1)));
-      }
+      else this.sendBurst(Math.min(room, burst, Math.max(1, window.segments >> 1)));
     }
     const sentNew = board.next - firstNew;
     if (room <= 0 || deferred) window.noteFilled();
@@ -151,7 +147,6 @@ export class TcpSender implements AckListener, Socket, Transmitter {
 
   sendNew(): boolean {
     if (!this.hasNewSegment) return false;
-    if (this.board.inFlight === 0) this.restart();
     this.sendBurst(1);
     return true;
   }
@@ -221,9 +216,9 @@ export class TcpSender implements AckListener, Socket, Transmitter {
     );
   }
 
-  /** Returns how many segments it sent. */
-  private sendBurst(most: number): number {
+  private sendBurst(most: number): void {
     const { board, recovery, pacer } = this;
+    if (board.inFlight === 0) this.restart();
     let flags = recovery.owesWindowReduced ? this.takeWindowReduced() : 0;
     const { segmentBytes, receiveWindowBytes } = this;
     let { unsentBytes } = this;
@@ -240,7 +235,6 @@ export class TcpSender implements AckListener, Socket, Transmitter {
     this.unsentBytes = unsentBytes;
     this.lastSendSeconds = this.path.nowSeconds;
     if (pacer !== null) this.pace(pacer, count);
-    return count;
   }
 
   private restart(): void {
