@@ -5,7 +5,7 @@ import { INDEX_MASK, NO_RECORD, type RecordId } from "./records.js";
 
 /** One turn of the wheel outlasts most RTTs. A later record waits in its slot for another turn. */
 const TURN_SECONDS = 0.25;
-const FRAMES_PER_TICK = 16;
+const FRAMES_PER_TICK = 12;
 const MIN_TICK_SECONDS = 4e-6;
 const MAX_TICK_SECONDS = 4e-3;
 

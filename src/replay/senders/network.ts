@@ -2,18 +2,29 @@ import type { Accounts } from "../accounts.js";
 import type { Calendar } from "../calendar.js";
 import type { Draws } from "../draws.js";
 import { NO_PACKET, type PacketPool } from "../packet-pool.js";
+import { ECN_BITS } from "../queue.js";
+import { flagsOf, packHeader } from "../records.js";
 import type { TapBuffer } from "../tap-buffer.js";
+
+const MARKED = packHeader(0, ECN_BITS, 0);
 
 /** A packet as it reaches its receiver. */
 export class Delivery {
   seconds = NaN;
   sentSeconds = NaN;
   segment = 0;
-  /** `TcpFlag` bits. */
-  flags = 0;
-  /** Whether the queue marked it as congested. */
-  marked = false;
+  header = 0;
   packet = NO_PACKET;
+
+  /** `TcpFlag` bits. */
+  get flags(): number {
+    return flagsOf(this.header);
+  }
+
+  /** Whether the queue marked it as congested. */
+  get marked(): boolean {
+    return (this.header & MARKED) === MARKED;
+  }
 }
 
 /** An ACK as it reaches its sender. Sequence numbers count segments from 0. */

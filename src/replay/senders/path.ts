@@ -1,6 +1,6 @@
 import { NO_PACKET, type PacketId } from "../packet-pool.js";
 import { ECN_BITS } from "../queue.js";
-import { flagsOf, frameBytesOf, NO_RECORD, trafficClassOf, type RecordId } from "../records.js";
+import { frameBytesOf, NO_RECORD, type RecordId } from "../records.js";
 import type { TappedPacket, TappedTcpHeader } from "../tapped-packet.js";
 import type { RemoteHop, SimulatedFlow } from "../workload.js";
 import type { Delivery, Network } from "./network.js";
@@ -130,12 +130,10 @@ export class Path extends Timeline {
       const seconds = packets.seconds(packet);
       if (seconds > horizonSeconds) break;
       if (this.timersSeconds <= seconds && this.fireTimerBy(seconds)) continue;
-      const header = packets.header(packet);
       delivery.seconds = seconds;
       delivery.sentSeconds = packets.sentSeconds(packet);
       delivery.segment = packets.segment(packet);
-      delivery.flags = flagsOf(header);
-      delivery.marked = (trafficClassOf(header) & ECN_BITS) === ECN_BITS;
+      delivery.header = packets.header(packet);
       delivery.packet = packet;
       this.first = packets.link(packet);
       packets.release(packet);

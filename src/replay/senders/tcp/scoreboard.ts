@@ -60,7 +60,12 @@ export class Scoreboard extends SegmentTable {
 
   /** RFC 6675's pipe. */
   get inFlight(): number {
-    return this.next - this.first - this.sacked - this.lost + this.resendsInFlight;
+    return this.outstanding - this.accountedFor;
+  }
+
+  /** The outstanding segments that are known to have left the network. */
+  private get accountedFor(): number {
+    return this.sacked + this.lost - this.resendsInFlight;
   }
 
   get hasResent(): boolean {

@@ -132,7 +132,7 @@ export class TcpSender implements AckListener, Socket, Transmitter {
     for (; room > 0; room = window.segments - board.inFlight) {
       const lost = board.nextToResend();
       if ((lost === NO_SEGMENT && this.hasNewSegment === false) || this.mustWait()) break;
-      const burst = this.burstLimit() | 0;
+      const burst = window.segments === this.burstWindow ? this.burstSegments : this.sizeBurst() | 0;
       if (lost !== NO_SEGMENT) {
         resentFirst ||= lost === board.first;
         resent += this.resendBurst(lost, Math.min(room, burst));
@@ -178,10 +178,6 @@ export class TcpSender implements AckListener, Socket, Transmitter {
   private waitForHost(): void {
     const readySeconds = Math.max(this.pacedUntilSeconds, this.path.accessFreeSeconds - HOST_QUEUE_SECONDS);
     (this.sendTimer ??= this.path.addTimer(this)).set(readySeconds);
-  }
-
-  private burstLimit(): number {
-    return this.window.segments === this.burstWindow ? this.burstSegments : this.sizeBurst();
   }
 
   private sizeBurst(): number {
