@@ -13,10 +13,14 @@ export class DelayCurve {
 
   /** Its value at each of the sorted times. */
   atEach(times: Float64Array): Float64Array {
+    const { timeSeconds } = this;
     const values = new Float64Array(times.length);
+    // An empty curve would teach V8 a case that slows all later calls.
+    if (timeSeconds.length === 0) return values;
     for (let index = 0, next = 0; index < times.length; index++) {
-      while (next < this.timeSeconds.length && this.timeSeconds[next] <= times[index]) next++;
-      values[index] = this.before(next, times[index]);
+      const time = times[index];
+      while (next < timeSeconds.length && timeSeconds[next] <= time) next++;
+      values[index] = this.before(next, time);
     }
     return values;
   }

@@ -1,6 +1,6 @@
 import type { DelayLog } from "../track/delay-log.js";
 import { countIds, Groups, indexesWhere, pick, sortedBy, subtract } from "./columns.js";
-import type { DelayCurve } from "./delay-curve.js";
+import { type DelayCurve, NO_DELAY } from "./delay-curve.js";
 import type { Load } from "./load.js";
 import { select } from "./search.js";
 
@@ -16,6 +16,14 @@ export interface Agreement {
   seconds: number;
   /** False where one flow had to be compared with itself. */
   acrossFlows: boolean;
+}
+
+/** What is left of the samples once a queue's delay is taken out. */
+export interface Residue {
+  rest: Float64Array;
+  /** The interquartile range of each flow's, and the median of that over samples. */
+  spreads: Float64Array;
+  typicalSeconds: number;
 }
 
 function rankOf(share: number, count: number): number {
@@ -34,6 +42,7 @@ export class DelaySamples {
   /** By flow id; -1 for a flow that is no member. */
   readonly memberOfFlow: Int32Array;
   private readonly scratch: Float64Array;
+  private readonly residues = new WeakMap<DelayCurve, Residue>();
 
   constructor(log: DelayLog, load: Load, flowCount: number) {
     const { flowId, timeSeconds } = log;
@@ -80,6 +89,15 @@ export class DelaySamples {
   /** Each sample less the queue's delay at its time. */
   less(queue: DelayCurve): Float64Array {
     return subtract(this.delaySeconds, queue.atEach(this.timeSeconds));
+  }
+
+  residue(queue: DelayCurve): Residue {
+    let residue = this.residues.get(queue);
+    if (residue) return residue;
+    const rest = queue === NO_DELAY ? this.delaySeconds : this.less(queue);
+    const spreads = this.spreads(rest);
+    this.residues.set(queue, (residue = { rest, spreads, typicalSeconds: this.typical(spreads) }));
+    return residue;
   }
 
   /** Each sample less a figure that is given by flow. */

@@ -2,7 +2,7 @@ import { clamp, sum } from "../../units/statistics.js";
 import type { Tap } from "../measurement.js";
 import { isMark } from "../track/signal-log.js";
 import type { Wire } from "./backlog.js";
-import { Groups, indexesWhere, pick } from "./columns.js";
+import { countIds, Groups, indexesWhere, pick } from "./columns.js";
 import type { DelayCurve } from "./delay-curve.js";
 import type { Scene } from "./scene.js";
 import { seriesQuantile } from "./search.js";
@@ -25,10 +25,13 @@ function reaching({ count, levelSeconds }: QueueSignals, leastSeconds: number): 
  */
 export function overflowLevel(scene: Scene, suspects: Suspects): number | null {
   const { all } = suspects;
-  const flowsOf = (indexes: Int32Array): number[] => [...new Set(pick(all.flowId, indexes))];
+  const flowsOf = (indexes: Int32Array): Int32Array => {
+    const counts = countIds(pick(all.flowId, indexes), scene.flows.flowCount);
+    return indexesWhere(counts.length, (id) => counts[id] > 0);
+  };
   const busy = reaching(all, 0);
   if (busy.length < MIN_SIGNALS) return null;
-  const hitBytes = sum(flowsOf(busy).map((id) => scene.flows.totalsOf(id).wireBytes));
+  const hitBytes = sum(Array.from(flowsOf(busy), (id) => scene.flows.totalsOf(id).wireBytes));
   if (busy.length >= 0.75 * all.count && hitBytes >= scene.tcpBytes / 2)
     return seriesQuantile(pick(all.levelSeconds, busy), 0.5);
   const long = NEARLY_FULL * seriesQuantile(suspects.curve.delaySeconds, 0.999);

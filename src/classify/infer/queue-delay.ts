@@ -15,7 +15,7 @@ import { likelyFloor } from "./floor.js";
 import { roughOverflowLevel } from "./locate.js";
 import type { Scene } from "./scene.js";
 import { seriesQuantile } from "./search.js";
-import { HOST_JITTER_SECONDS, misfitSeconds, sharedDelay } from "./shared-delay.js";
+import { HOST_JITTER_SECONDS, sharedDelay } from "./shared-delay.js";
 
 /** Fewer RTT samples than this cannot check a replay. */
 export const ENOUGH_SAMPLES = 50;
@@ -100,11 +100,11 @@ export function replayedDelay(
   const backlog = replayBacklog(scene, wire, limit ?? Infinity, fitted?.at(scene.load.fromSeconds));
   if (samples.count < ENOUGH_SAMPLES) return backlog;
   const slack = setting.wireIsGiven ? frame + HOST_JITTER_SECONDS : 0;
-  const unexplained = misfitSeconds(samples, NO_DELAY);
+  const misfitSeconds = (curve: DelayCurve): number => samples.residue(curve).typicalSeconds;
+  const unexplained = misfitSeconds(NO_DELAY);
   const allowed =
-    Math.min(fitted ? REPLAY_MISFIT_FACTOR * misfitSeconds(samples, fitted) : Infinity, unexplained / 2) +
-    slack;
-  return misfitSeconds(samples, backlog.curve) <= allowed ? backlog : null;
+    Math.min(fitted ? REPLAY_MISFIT_FACTOR * misfitSeconds(fitted) : Infinity, unexplained / 2) + slack;
+  return misfitSeconds(backlog.curve) <= allowed ? backlog : null;
 }
 
 /** Without timestamps, the sender's half is timed only at handshakes and losses, and misses the time between. */

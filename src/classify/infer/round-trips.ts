@@ -1,7 +1,7 @@
 import { clamp, mean } from "../../units/statistics.js";
 import type { Tap } from "../measurement.js";
 import { type FlowTotals, Trait } from "../track/flow-fields.js";
-import type { DelayCurve } from "./delay-curve.js";
+import { type DelayCurve, NO_DELAY } from "./delay-curve.js";
 import type { DelaySamples } from "./delay-samples.js";
 import type { Scene } from "./scene.js";
 import { HOST_JITTER_SECONDS } from "./shared-delay.js";
@@ -30,9 +30,11 @@ class Half {
     private readonly queue: DelayCurve | null,
     private readonly frameSeconds: number,
   ) {
-    this.rest = queue ? samples.less(queue) : samples.delaySeconds;
-    this.spreads = samples.spreads(this.rest);
-    this.noiseSeconds = samples.typical(this.spreads);
+    ({
+      rest: this.rest,
+      spreads: this.spreads,
+      typicalSeconds: this.noiseSeconds,
+    } = samples.residue(queue ?? NO_DELAY));
   }
 
   lessQueue(delaySeconds: number, atSeconds: number): number {

@@ -41,17 +41,13 @@ export class Rows {
   readonly bursts = { count: 0, packets: 0, squares: 0 };
   private readonly signals: Map<number, FlowSignals>;
   private readonly overflowTimes: Float64Array;
-  private readonly usualRttSeconds: number;
+  private usualSeconds: number | undefined;
 
   constructor(private readonly study: LinkStudy) {
     const { scene, queue } = study;
     this.signals = signalsByFlow(study);
     this.overflowTimes = queue.local?.timeSeconds.toSorted() ?? new Float64Array(0);
     this.classOfFlow = new Uint8Array(scene.flows.flowCount);
-    const usual =
-      seriesQuantile(scene.senderHalves.delaySeconds, 0.5) +
-      seriesQuantile(scene.receiverHalves.delaySeconds, 0.5);
-    this.usualRttSeconds = usual > 0 ? usual : FALLBACK_RTT_SECONDS;
     this.flows = scene.flowIds.map((id) => this.rowOf(id));
   }
 
@@ -78,6 +74,14 @@ export class Rows {
             : "downstream",
       usesEcn: (totals.traits & Trait.USES_ECN) !== 0,
     };
+  }
+
+  /** For a flow that has no RTT of its own. */
+  private get usualRttSeconds(): number {
+    const { senderHalves, receiverHalves } = this.study.scene;
+    this.usualSeconds ??=
+      seriesQuantile(senderHalves.delaySeconds, 0.5) + seriesQuantile(receiverHalves.delaySeconds, 0.5);
+    return this.usualSeconds > 0 ? this.usualSeconds : FALLBACK_RTT_SECONDS;
   }
 
   private rowOf(id: number): Flow {

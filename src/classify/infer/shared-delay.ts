@@ -91,8 +91,7 @@ function anchored(samples: DelaySamples, bases: Float64Array, idle: Int32Array):
 /** The curve's lowest point; or lower, where the least samples of lasting flows show a moment that it smoothed over. */
 function lowestLevel(samples: DelaySamples, bases: Float64Array, curve: DelayCurve): number {
   const lowestPoint = seriesQuantile(curve.delaySeconds, 0.0005);
-  const spreads = samples.spreads(samples.less(curve));
-  const usual = samples.typical(spreads);
+  const { spreads, typicalSeconds: usual } = samples.residue(curve);
   const dips = samples.members.flatMap((own, member) =>
     own.length >= LASTING_SAMPLES && spreads[member] <= 2 * usual
       ? samples.quantileOf(member, samples.delaySeconds, 0) - bases[member] + usual
@@ -136,9 +135,4 @@ export function sharedDelay(samples: DelaySamples, ceiling?: DelayCurve): DelayC
     curve.timeSeconds,
     curve.delaySeconds.map((delay) => Math.max(0, delay - floor)),
   );
-}
-
-/** How far a typical flow's samples stray from the curve. */
-export function misfitSeconds(samples: DelaySamples, curve: DelayCurve): number {
-  return samples.typical(samples.spreads(samples.less(curve)));
 }
