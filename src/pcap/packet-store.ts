@@ -41,6 +41,7 @@ export const enum Kind {
   HAS_TIMESTAMP = 1 << 23,
   HAS_RARE_OPTIONS = 1 << 24,
   HAS_DEPARTURE = 1 << 25,
+  IPV4_WITH_PORTS = (4 << VERSION_SHIFT) | HAS_PORTS,
   /** The protocol, the version, and whether there are ports. */
   OF_FLOW = 0x0f00ff | HAS_PORTS,
 }

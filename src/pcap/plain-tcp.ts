@@ -1,6 +1,7 @@
 // A short cut for what most of a large capture is: TCP in unfragmented IPv4, in Ethernet with one VLAN tag at most.
 // It fills a packet's row straight from the frame, with the values that the layers would give.
 import { NANOSECONDS_PER_SECOND } from "./containers/container.js";
+import { directionOf, interfaceOf } from "./containers/point.js";
 import { OFFSET_MASK, RECORD_WORDS, type RecordBatch, RecordWord } from "./containers/record-batch.js";
 import { isInSample } from "./copies/duplicate-filter.js";
 import type { Interface } from "./interfaces.js";
@@ -13,7 +14,7 @@ import { IpProtocol, Packet } from "./packet.js";
 
 /** The EtherType, then the version and length of a header without options. */
 const PLAIN_IPV4 = (Next.IPV4 << 8) | 0x45;
-const PLAIN_KIND = Kind.IS_TCP | Kind.HAS_PORTS | (4 << Kind.VERSION_SHIFT) | IpProtocol.TCP;
+const PLAIN_KIND = Kind.IS_TCP | Kind.IPV4_WITH_PORTS | IpProtocol.TCP;
 
 export class PlainTcp {
   /** The bytes, as the file records them, of all frames that were stored. */
@@ -47,7 +48,7 @@ export class PlainTcp {
       const at = records[record + RecordWord.START] & OFFSET_MASK;
       const capturedEnd = at + (records[record + RecordWord.CAPTURED_BYTES] & OFFSET_MASK);
       let ip = at + ETHERNET_HEADER_BYTES;
-      if (records[record + RecordWord.POINT] >> 2 !== id || ip + V4.BYTES > capturedEnd) break;
+      if (interfaceOf(records[record + RecordWord.POINT]) !== id || ip + V4.BYTES > capturedEnd) break;
       let typeAndClass = view.getInt32(at + EthernetField.TYPE);
       if (typeAndClass >>> 16 === VLAN_TYPE) {
         typeAndClass = view.getInt32(at + EthernetField.TYPE + VLAN_TAG_BYTES);
@@ -67,7 +68,7 @@ export class PlainTcp {
       const way = wayOfEthernet(view, at);
       if (payload < options || payload > packetEnd) break;
       if (isInSample(sequence ^ acknowledgment, view.getUint16(tcp + TcpField.CHECKSUM), lengthAndId)) break;
-      if (way === 0 && (records[record + RecordWord.POINT] & 3) !== 0) break;
+      if (way === 0 && directionOf(records[record + RecordWord.POINT]) !== 0) break;
 
       const row = rowAt(slot);
       const frameBytes = records[record + RecordWord.WIRE_BYTES] & OFFSET_MASK;

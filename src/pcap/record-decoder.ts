@@ -1,4 +1,5 @@
 import { NANOSECONDS_PER_SECOND } from "./containers/container.js";
+import { directionOf, interfaceOf } from "./containers/point.js";
 import { RECORD_WORDS, type RecordBatch, RecordWord } from "./containers/record-batch.js";
 import type { Interface, InterfaceTable } from "./interfaces.js";
 import { decodeFrame } from "./layers/decode.js";
@@ -18,7 +19,7 @@ export class RecordDecoder {
 
   /** The interface that the file names for a record. The frame itself may name another. */
   declaredInterface(batch: RecordBatch, index: number): Interface {
-    return this.interfaces.all[batch.words[index * RECORD_WORDS + RecordWord.POINT] >> 2];
+    return this.interfaces.all[interfaceOf(batch.words[index * RECORD_WORDS + RecordWord.POINT])];
   }
 
   /** Returns the interface that the frame was seen on. */
@@ -33,7 +34,7 @@ export class RecordDecoder {
       words[at + RecordWord.START],
       words[at + RecordWord.CAPTURED_BYTES],
       words[at + RecordWord.WIRE_BYTES],
-      point & 3,
+      directionOf(point),
     );
     frame.wireEnd -= declared.description.checksumBytes;
     decodeFrame(frame, declared.link.decode);

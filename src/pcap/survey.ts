@@ -1,6 +1,7 @@
+import { directionOf } from "./containers/point.js";
 import { Direction, type RecordBatch } from "./containers/record-batch.js";
 import { DuplicateFilter, Memory, MirrorEvidence } from "./copies/duplicate-filter.js";
-import { directionOf, pointOf } from "./copies/identity.js";
+import { pointOf } from "./copies/identity.js";
 import { MirrorTunnelSurvey } from "./copies/mirror-tunnels.js";
 import type { Frame } from "./layers/frame.js";
 import { ORDER_WINDOW_PACKETS } from "./limits.js";

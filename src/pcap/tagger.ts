@@ -10,7 +10,6 @@ const enum Entry {
   TAG = 3,
   WORDS = 4,
 }
-const IPV4_WITH_PORTS = (4 << Kind.VERSION_SHIFT) | Kind.HAS_PORTS;
 
 /**
  * Gives IPv4 packets with the same protocol, ends and direction the same small number, so that the sink's thread can
@@ -36,14 +35,14 @@ export class Tagger {
       const isHeld =
         (isFirst || (entries[at + Entry.PORTS] === ports && entries[at + Entry.SOURCE] === source)) &&
         entries[at + Entry.DESTINATION] === destination &&
-        ((tag & 0xff) | IPV4_WITH_PORTS) === (words[row + Row.KIND] & Kind.OF_FLOW);
+        ((tag & 0xff) | Kind.IPV4_WITH_PORTS) === (words[row + Row.KIND] & Kind.OF_FLOW);
       words[row + Row.TAG] = isHeld && tag !== 0 ? (tag >> 8) - 1 : this.takeOver(words, row, set);
     }
   }
 
   private takeOver(words: Int32Array, row: number, set: number): number {
     const kind = words[row + Row.KIND] & Kind.OF_FLOW;
-    if ((kind & ~0xff) !== IPV4_WITH_PORTS) return NO_TAG;
+    if ((kind & ~0xff) !== Kind.IPV4_WITH_PORTS) return NO_TAG;
     const { entries } = this;
     // The newer entry stands first, and takes the older one's tag.
     const tag = entries[set + Entry.WORDS + Entry.TAG] >> 8 || ++this.usedTags;

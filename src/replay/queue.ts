@@ -7,6 +7,8 @@ import type { ReplayLink } from "./workload.js";
 
 /** The ECN field of the IP header (RFC 3168 §5). All of its bits together mean congestion experienced. */
 export const ECN_BITS = 3;
+/** The bits of a packed header that a mark sets. */
+export const ECN_MARK = packHeader(0, ECN_BITS, 0);
 
 export interface QueueOutlet {
   /** Takes over a packet that goes on the wire now. It will have left at the queue's `busyUntilSeconds`. */
@@ -90,7 +92,7 @@ export class Queue implements QueueAccess {
 
   mark(packet: PacketId): boolean {
     if ((this.packets.trafficClass(packet) & ECN_BITS) === 0) return false;
-    this.packets.setHeader(packet, this.packets.header(packet) | packHeader(0, ECN_BITS, 0));
+    this.packets.setHeader(packet, this.packets.header(packet) | ECN_MARK);
     this.accounts.countMark();
     return true;
   }

@@ -1,3 +1,5 @@
+import { packPoint } from "./point.js";
+
 /** The values are those of pcapng's `epb_flags`. */
 export const enum Direction {
   UNKNOWN = 0,
@@ -5,7 +7,6 @@ export const enum Direction {
   OUT = 2,
 }
 
-/** `POINT` holds the interface's id above two bits for the direction. */
 export const enum RecordWord {
   START = 0,
   CAPTURED_BYTES = 1,
@@ -58,7 +59,7 @@ export class RecordBatch {
     words[at + RecordWord.START] = start;
     words[at + RecordWord.CAPTURED_BYTES] = capturedBytes;
     words[at + RecordWord.WIRE_BYTES] = wireBytes > capturedBytes ? wireBytes : capturedBytes;
-    words[at + RecordWord.POINT] = (interfaceId << 2) | direction;
+    words[at + RecordWord.POINT] = packPoint(interfaceId, direction);
   }
 
   delayFrom(start: number, nanoseconds: number): void {

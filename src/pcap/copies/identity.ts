@@ -1,4 +1,5 @@
 // What makes two frames copies of one packet: the fields that a switch or a router leaves alone.
+import { packPoint } from "../containers/point.js";
 import { mix } from "../hash.js";
 import type { Frame } from "../layers/frame.js";
 
@@ -35,15 +36,6 @@ export function timestampOf({ packet }: Frame): number {
   return packet.isTcp && packet.hasTimestamp ? packet.timestampValue : 0;
 }
 
-/** Numbers the places at which a capture sees packets: an interface, and a direction if frames are marked with one. */
 export function pointOf(frame: Frame): number {
-  return (frame.packet.interfaceId << 2) | frame.direction;
-}
-
-export function interfaceOf(point: number): number {
-  return point >> 2;
-}
-
-export function directionOf(point: number): number {
-  return point & 3;
+  return packPoint(frame.packet.interfaceId, frame.direction);
 }

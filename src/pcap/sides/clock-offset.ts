@@ -1,5 +1,5 @@
 import { quantile } from "../../units/statistics.js";
-import { interfaceOf } from "../copies/identity.js";
+import { interfaceOf } from "../containers/point.js";
 import type { CrossingSurvey } from "./crossings.js";
 import { isQueueLike } from "./plan.js";
 

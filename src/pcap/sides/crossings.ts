@@ -1,5 +1,6 @@
+import { directionOf } from "../containers/point.js";
 import { Direction } from "../containers/record-batch.js";
-import { directionOf, endsOf, placeOf, pointOf, shapeOf, timestampOf } from "../copies/identity.js";
+import { endsOf, placeOf, pointOf, shapeOf, timestampOf } from "../copies/identity.js";
 import { RecentKeys } from "../copies/recent-keys.js";
 import { mix } from "../hash.js";
 import type { Frame } from "../layers/frame.js";

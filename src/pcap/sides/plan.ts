@@ -1,6 +1,6 @@
 // Decides from a sample of crossings whether a capture shows both sides of a queue.
 import { mean, median, quantile, sum } from "../../units/statistics.js";
-import { interfaceOf } from "../copies/identity.js";
+import { interfaceOf } from "../containers/point.js";
 import { WAY_OUT } from "../layers/frame.js";
 import type { CrossingSurvey, Exit } from "./crossings.js";
 

@@ -2,11 +2,9 @@ import type { Accounts } from "../accounts.js";
 import type { Calendar } from "../calendar.js";
 import type { Draws } from "../draws.js";
 import { NO_PACKET, type PacketPool } from "../packet-pool.js";
-import { ECN_BITS } from "../queue.js";
-import { flagsOf, packHeader } from "../records.js";
+import { ECN_MARK } from "../queue.js";
+import { flagsOf } from "../records.js";
 import type { TapBuffer } from "../tap-buffer.js";
-
-const MARKED = packHeader(0, ECN_BITS, 0);
 
 /** A packet as it reaches its receiver. */
 export class Delivery {
@@ -23,7 +21,7 @@ export class Delivery {
 
   /** Whether the queue marked it as congested. */
   get marked(): boolean {
-    return (this.header & MARKED) === MARKED;
+    return (this.header & ECN_MARK) === ECN_MARK;
   }
 }
 

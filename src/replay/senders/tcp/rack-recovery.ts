@@ -81,9 +81,7 @@ export class RackRecovery extends Recovery {
     const { outstanding } = board;
     if (outstanding === 0) return timer.stop();
     const probes = window.phase < FAST_RECOVERY && board.sacked === 0;
-    const { nowSeconds } = window.clock;
-    let seconds = window.rtt.timeoutSeconds;
-    if (!restarts || (probes && sentNew)) seconds = board.sentSeconds(board.first) + seconds - nowSeconds;
+    const seconds = !restarts || (probes && sentNew) ? this.secondsToTimeout : window.rtt.timeoutSeconds;
     const probeSeconds =
       2 * window.rtt.smoothedSeconds + (outstanding === 1 ? DELAYED_ACK_SECONDS : TIMER_MARGIN_SECONDS);
     timer.start(probes ? TAIL_PROBE : TIMEOUT, probes && probeSeconds < seconds ? probeSeconds : seconds);

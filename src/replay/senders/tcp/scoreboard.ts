@@ -134,19 +134,12 @@ export class Scoreboard extends SegmentTable {
       bytes += state >> STATE_BITS;
     }
     const { nowSeconds } = this.clock;
-    const sentSeconds = this.sentSeconds(last);
-    const rttSeconds = (this.ackRttSeconds = this.rackRttSeconds = nowSeconds - sentSeconds);
+    const rttSeconds = (this.ackRttSeconds = this.rackRttSeconds = nowSeconds - this.sentSeconds(last));
     this.outstandingBytes -= bytes;
     this.everDelivered += this.newlyDelivered = last + 1 - first;
     this.newestDelivered = last;
     this.first = last + 1;
-    if (
-      sentSeconds > this.rackSentSeconds ||
-      (sentSeconds === this.rackSentSeconds && last > this.rackSegment)
-    ) {
-      this.rackSentSeconds = sentSeconds;
-      this.rackSegment = last;
-    }
+    this.advanceRack(last);
     this.rtt.add(nowSeconds - this.sentSeconds(first), last + 1, this.next);
     if (rttSeconds < this.rtt.minSeconds) this.rtt.minSeconds = rttSeconds;
     return true;
@@ -256,13 +249,13 @@ export class Scoreboard extends SegmentTable {
       if (!(this.oldestSampleSeconds >= 0)) this.oldestSampleSeconds = rttSeconds;
     } else if (rttSeconds < this.rtt.minSeconds) return;
     this.rackRttSeconds = rttSeconds;
-    if (
-      sentSeconds > this.rackSentSeconds ||
-      (sentSeconds === this.rackSentSeconds && segment > this.rackSegment)
-    ) {
-      this.rackSentSeconds = sentSeconds;
-      this.rackSegment = segment;
-    }
+    this.advanceRack(segment);
+  }
+
+  private advanceRack(delivered: number): void {
+    if (this.precedesRack(delivered)) return;
+    this.rackSentSeconds = this.sentSeconds(delivered);
+    this.rackSegment = delivered;
   }
 
   private precedesRack(segment: number): boolean {
