@@ -2,7 +2,7 @@ import type { Accounts } from "./accounts.js";
 import type { Draws } from "./draws.js";
 import { NO_PACKET, type PacketId, type PacketPool } from "./packet-pool.js";
 import type { Policy, PolicyFactory, PolicySettings, QueueAccess } from "./policies/policy.js";
-import { packHeader } from "./records.js";
+import { packHeader } from "./packed-header.js";
 import type { ReplayLink } from "./workload.js";
 
 /** The ECN field of the IP header (RFC 3168 §5). All of its bits together mean congestion experienced. */
@@ -26,6 +26,9 @@ export class Queue implements QueueAccess {
   readonly policy: Policy;
   private readonly bytesPerSecond: number = NaN;
   private readonly overheadBytes: number = NaN;
+  /** The last frame's size and its time on the wire. Most frames are alike, and the next event waits for a division. */
+  private lastBytes = -1;
+  private wireSeconds = NaN;
 
   constructor(
     readonly link: ReplayLink,
@@ -66,7 +69,8 @@ export class Queue implements QueueAccess {
     if (packet === NO_PACKET) return;
     const bytes = packets.bytes(packet);
     const flow = packets.flow(packet);
-    const wireSeconds = (bytes + this.overheadBytes) / this.bytesPerSecond;
+    if (bytes !== this.lastBytes) this.timeFrame(bytes);
+    const { wireSeconds } = this;
     const doneSeconds = (this.busyUntilSeconds = nowSeconds + wireSeconds);
     this.heldBytes -= bytes;
     if (--this.heldPackets > 0) this.nextSendSeconds = doneSeconds;
@@ -99,6 +103,11 @@ export class Queue implements QueueAccess {
 
   random(): number {
     return this.draws.next();
+  }
+
+  private timeFrame(bytes: number): void {
+    this.lastBytes = bytes;
+    this.wireSeconds = (bytes + this.overheadBytes) / this.bytesPerSecond;
   }
 
   private drop(packet: PacketId): void {

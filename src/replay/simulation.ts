@@ -4,15 +4,15 @@ import { Accounts, type AccountOptions } from "./accounts.js";
 import { Calendar } from "./calendar.js";
 import { Draws } from "./draws.js";
 import type { RunResult } from "./outcome.js";
-import { type PacketId, PacketPool } from "./packet-pool.js";
+import { packHeader } from "./packed-header.js";
+import { NO_PACKET, type PacketId, PacketPool } from "./packet-pool.js";
 import type { PolicyFactory, PolicySettings } from "./policies/policy.js";
 import { POLICIES } from "./policies/registry.js";
 import { Queue, type QueueOutlet } from "./queue.js";
-import { NO_HEADER, packHeader } from "./records.js";
-import { Hosts } from "./senders/hosts.js";
+import { Hosts, isWakeUp } from "./senders/hosts.js";
 import { Network } from "./senders/network.js";
 import { TapBuffer } from "./tap-buffer.js";
-import type { TapListener, TappedPacket } from "./tapped-packet.js";
+import type { TapListener } from "./tapped-packet.js";
 import { Timetable } from "./timetable.js";
 import type { SimulatedFlow, Workload } from "./workload.js";
 
@@ -118,39 +118,43 @@ export class Simulation implements QueueOutlet {
   }
 
   private runFlowsBefore(limitSeconds: number): void {
-    const { calendar, queue, tap } = this;
-    const { records } = calendar;
-    const { packets } = queue;
+    const { calendar, queue } = this;
+    const endSeconds = +limitSeconds;
     for (;;) {
-      const sendIsNext = queue.nextSendSeconds < limitSeconds;
-      if (calendar.hasBefore(sendIsNext ? queue.nextSendSeconds : +limitSeconds)) {
-        const record = calendar.take();
-        if (records.header(record) === NO_HEADER) this.hosts.wake(record);
-        else {
-          const packet = packets.take();
-          packets.copy(packet, records, record);
-          if (tap !== null) this.showArrival(tap, packet, tap.takeKept(records, record));
-          queue.arrive(packet);
-        }
-      } else if (sendIsNext) queue.sendNext();
-      else return;
+      const sendSeconds = queue.nextSendSeconds;
+      const dueSeconds = calendar.nextSeconds(sendSeconds < endSeconds ? sendSeconds : endSeconds);
+      if (sendSeconds <= dueSeconds) {
+        if (sendSeconds >= endSeconds) return;
+        queue.sendNext();
+      } else if (dueSeconds >= endSeconds) return;
+      else {
+        const entry = calendar.due.first;
+        if (isWakeUp(entry)) this.hosts.wake();
+        else this.offerSent(entry);
+      }
     }
   }
 
-  private offerRecorded(arrival: number): void {
-    const { arrivals, trafficClasses } = this.timetable;
-    const { packets } = this.queue;
-    const flow = arrivals.flow[arrival];
-    const packet = packets.take();
-    packets.fill(packet, flow, packHeader(arrivals.frameBytes[arrival], trafficClasses[flow], 0), 0, NaN);
-    packets.setSeconds(packet, arrivals.timeSeconds[arrival]);
-    if (this.tap !== null) this.showArrival(this.tap, packet);
-    this.queue.arrive(packet);
+  /** The next packet of its train takes its place in the calendar. */
+  private offerSent(packet: PacketId): void {
+    const { calendar, queue, tap } = this;
+    const next = queue.packets.link(packet);
+    if (next === NO_PACKET) calendar.due.removeFirst();
+    else calendar.replaceFirst(queue.packets.seconds(next), next);
+    if (tap !== null && tap.side === "ingress") this.showAtTap(tap, packet, queue.packets.seconds(packet));
+    queue.arrive(packet);
   }
 
-  private showArrival(tap: TapBuffer, packet: PacketId, headers?: TappedPacket): void {
-    tap.carried.set(packet, headers);
-    if (tap.side === "ingress") this.showAtTap(tap, packet, this.queue.packets.seconds(packet));
+  private offerRecorded(arrival: number): void {
+    const { queue, tap } = this;
+    const { arrivals, trafficClasses } = this.timetable;
+    const flow = arrivals.flow[arrival];
+    const header = packHeader(arrivals.frameBytes[arrival], trafficClasses[flow], 0);
+    const packet = queue.packets.take(flow, header, 0);
+    queue.packets.setSeconds(packet, arrivals.timeSeconds[arrival]);
+    tap?.carried.delete(packet);
+    if (tap?.side === "ingress") this.showAtTap(tap, packet, arrivals.timeSeconds[arrival]);
+    queue.arrive(packet);
   }
 
   private showAtTap(tap: TapBuffer, packet: PacketId, seconds: number): void {

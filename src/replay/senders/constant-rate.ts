@@ -1,4 +1,4 @@
-import { MAX_FRAME_BYTES, packHeader } from "../records.js";
+import { MAX_FRAME_BYTES, packHeader } from "../packed-header.js";
 import type { ConstantRateFlow } from "../workload.js";
 import type { Path } from "./path.js";
 import type { Timer } from "./timer.js";

@@ -1,6 +1,5 @@
 import { NO_PACKET, type PacketId } from "../packet-pool.js";
 import type { Queue } from "../queue.js";
-import { NO_HEADER, type RecordId } from "../records.js";
 import type { SimulatedFlow } from "../workload.js";
 import { ConstantRateSender } from "./constant-rate.js";
 import type { Network } from "./network.js";
@@ -9,12 +8,16 @@ import { TcpConnection } from "./tcp/connection.js";
 import { TfrcSender } from "./tfrc.js";
 
 // What the queue's side needs of each flow, kept apart from the flow's objects so that it stays in the cache.
-const COLUMNS = 3;
+const COLUMNS = 4;
 const RTT_SECONDS = 0;
 /** -Infinity for a flow that is not running. */
 const WAKE_SECONDS = 1;
-/** The packets that have left the queue since the flow last ran, the latest first. */
-const INBOX = 2;
+/** The ends of a list of the packets that have left the queue since the flow last ran. */
+const INBOX_FIRST = 2;
+const INBOX_LAST = 3;
+
+/** The calendar holds a wake-up as its flow's complement, which no packet is. */
+export const isWakeUp = (entry: number): boolean => entry < 0;
 
 /** With other values time would stand still, and the run never end. */
 function isRunnable(spec: SimulatedFlow, path: Path): boolean {
@@ -46,7 +49,7 @@ export class Hosts {
     else if (spec.kind === "tfrc") new TfrcSender(path);
     else new ConstantRateSender(path, spec);
     this.table[flow * COLUMNS + RTT_SECONDS] = path.rttSeconds;
-    this.table[flow * COLUMNS + INBOX] = NO_PACKET;
+    this.table[flow * COLUMNS + INBOX_LAST] = NO_PACKET;
     this.sleep(flow, nowSeconds);
   }
 
@@ -58,23 +61,27 @@ export class Hosts {
     if (wakeSeconds === -Infinity) return packets.release(packet);
     const seconds = busyUntilSeconds + table[row + RTT_SECONDS];
     packets.setSeconds(packet, seconds);
-    packets.setLink(packet, table[row + INBOX] | 0);
-    table[row + INBOX] = packet;
+    packets.setLink(packet, NO_PACKET);
+    const last = table[row + INBOX_LAST] | 0;
+    if (last === NO_PACKET) table[row + INBOX_FIRST] = packet;
+    else packets.setLink(last, packet);
+    table[row + INBOX_LAST] = packet;
     if (seconds < wakeSeconds) this.sleep(flow, seconds);
   }
 
-  /** Takes a wake-up from the calendar. One that a sooner one has replaced does nothing. */
-  wake(wakeUp: RecordId): void {
+  /** Takes the wake-up that is first in the calendar. One that a sooner one has replaced does nothing. */
+  wake(): void {
     const { table } = this;
-    const { records } = this.network.calendar;
-    const flow = records.flow(wakeUp);
-    const nowSeconds = records.seconds(wakeUp);
+    const { due } = this.network.calendar;
+    const flow = ~due.first;
+    const nowSeconds = due.firstSeconds;
+    due.removeFirst();
     const row = flow * COLUMNS;
     if (nowSeconds !== table[row + WAKE_SECONDS]) return;
     const path = this.paths[flow] as Path;
-    const inbox = table[row + INBOX] | 0;
-    table[row + INBOX] = NO_PACKET;
-    if (inbox !== NO_PACKET) path.receive(inbox);
+    const last = table[row + INBOX_LAST] | 0;
+    table[row + INBOX_LAST] = NO_PACKET;
+    if (last !== NO_PACKET) path.receive(table[row + INBOX_FIRST] | 0, last);
     const horizonSeconds = nowSeconds + table[row + RTT_SECONDS];
     const acted = path.runTo(horizonSeconds);
     if (path.closed) this.end(flow);
@@ -90,6 +97,6 @@ export class Hosts {
   private sleep(flow: number, wakeSeconds: number): void {
     const { calendar } = this.network;
     this.table[flow * COLUMNS + WAKE_SECONDS] = wakeSeconds;
-    if (wakeSeconds !== Infinity) calendar.records.fill(calendar.add(wakeSeconds), flow, NO_HEADER, 0, NaN);
+    if (wakeSeconds !== Infinity) calendar.add(wakeSeconds, ~flow);
   }
 }

@@ -3,7 +3,7 @@ import type { Calendar } from "../calendar.js";
 import type { Draws } from "../draws.js";
 import { NO_PACKET, type PacketPool } from "../packet-pool.js";
 import { ECN_MARK } from "../queue.js";
-import { flagsOf } from "../records.js";
+import { flagsOf } from "../packed-header.js";
 import type { TapBuffer } from "../tap-buffer.js";
 
 /** A packet as it reaches its receiver. */
@@ -49,7 +49,7 @@ export class Network {
 
   constructor(
     readonly packets: PacketPool,
-    /** Holds the packets that are on their way to the queue. */
+    /** Holds the flows' wake-ups, and the first packet of each train that is on its way to the queue. */
     readonly calendar: Calendar,
     readonly accounts: Accounts,
     readonly draws: Draws,

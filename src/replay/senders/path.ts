@@ -1,6 +1,6 @@
 import { NO_PACKET, type PacketId } from "../packet-pool.js";
 import { ECN_BITS } from "../queue.js";
-import { frameBytesOf, NO_RECORD, type RecordId } from "../records.js";
+import { frameBytesOf } from "../packed-header.js";
 import type { TappedPacket, TappedTcpHeader } from "../tapped-packet.js";
 import type { RemoteHop, SimulatedFlow } from "../workload.js";
 import type { Delivery, Network } from "./network.js";
@@ -55,6 +55,8 @@ export class Path extends Timeline {
   /** The packets that are past the queue and not yet delivered, oldest first. */
   private first = NO_PACKET;
   private last = NO_PACKET;
+  /** What the flow sends in one turn is a list, its train. This is the end of the current one. */
+  private lastSent = NO_PACKET;
 
   constructor(
     readonly network: Network,
@@ -80,31 +82,28 @@ export class Path extends Timeline {
     return Math.min(this.timersSeconds, first === NO_PACKET ? Infinity : network.packets.seconds(first));
   }
 
-  /** Returns `NO_RECORD` where the packet does not get as far as the queue. */
-  send(segment: number, header: number): RecordId {
+  /** Returns `NO_PACKET` where the packet does not get as far as the queue. */
+  send(segment: number, header: number): PacketId {
     const { nowSeconds } = this;
     const frameBytes = frameBytesOf(header);
     const startSeconds = this.accessFreeSeconds > nowSeconds ? this.accessFreeSeconds : nowSeconds;
     let seconds = (this.accessFreeSeconds = startSeconds + frameBytes * this.accessSecondsPerByte);
     if (this.upstream !== null && (seconds = this.upstream.leaveSeconds(seconds, frameBytes)) === Infinity) {
-      return NO_RECORD;
+      return NO_PACKET;
     }
-    const { calendar } = this.network;
-    const record = calendar.add(seconds);
-    calendar.records.fill(record, this.flow, header, segment, nowSeconds);
-    return record;
+    const { packets } = this.network;
+    const packet = packets.take(this.flow, header, segment);
+    packets.setSeconds(packet, seconds);
+    packets.setSentSeconds(packet, nowSeconds);
+    if (this.lastSent === NO_PACKET) this.network.calendar.add(seconds, packet);
+    else packets.setLink(this.lastSent, packet);
+    return (this.lastSent = packet);
   }
 
-  /** Takes over a list of packets, the latest first, whose times are those of their delivery but for a hop. */
-  receive(latest: PacketId): void {
+  /** Takes over a list of packets, whose times are those of their delivery but for a hop. */
+  receive(oldest: PacketId, latest: PacketId): void {
     const { packets } = this.network;
     this.network.prefetched = this.accessSecondsPerByte + (this.receiver?.prefetch?.() ?? 0);
-    let oldest = NO_PACKET;
-    for (let packet = latest, earlier; packet !== NO_PACKET; packet = earlier) {
-      earlier = packets.link(packet);
-      packets.setLink(packet, oldest);
-      oldest = packet;
-    }
     if (this.downstream === null) return this.append(oldest, latest);
     for (let packet = oldest, later; packet !== NO_PACKET; packet = later) {
       later = packets.link(packet);
@@ -126,6 +125,7 @@ export class Path extends Timeline {
   runTo(horizonSeconds: number): boolean {
     const { delivery, packets } = this.network;
     let acted = false;
+    this.lastSent = NO_PACKET;
     for (let packet; (packet = this.first) !== NO_PACKET; acted = true) {
       const seconds = packets.seconds(packet);
       if (seconds > horizonSeconds) break;
@@ -150,9 +150,9 @@ export class Path extends Timeline {
   }
 
   /** Gives a packet that `send` has returned the headers that the tap will show. */
-  tapSent(record: RecordId, payloadBytes: number, tcp: TappedTcpHeader | null): void {
-    const { tap, calendar } = this.network;
-    if (record !== NO_RECORD) tap?.keep(calendar.records, record, this.describe(true, 0, payloadBytes, tcp));
+  tapSent(packet: PacketId, payloadBytes: number, tcp: TappedTcpHeader | null): void {
+    if (packet !== NO_PACKET)
+      this.network.tap?.carried.set(packet, this.describe(true, 0, payloadBytes, tcp));
   }
 
   /** Shows the tap the feedback that has just been carried back. */

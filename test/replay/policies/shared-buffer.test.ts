@@ -2,7 +2,7 @@ import seedrandom from "seedrandom";
 import { expect, test } from "vitest";
 import { PacketPool } from "../../../src/replay/packet-pool.js";
 import { FlowQueue, SharedBuffer } from "../../../src/replay/policies/parts/shared-buffer.js";
-import { packHeader } from "../../../src/replay/records.js";
+import { packHeader } from "../../../src/replay/packed-header.js";
 import { sum } from "../../../src/units/statistics.js";
 
 test("every overflow drops from the longest queue, counting the packet that arrives", () => {
@@ -29,9 +29,7 @@ test("every overflow drops from the longest queue, counting the packet that arri
     }
     lengths = flows.map((flow, other) => flow.bytes + (other === index ? bytes : 0));
     if (!buffer.makeRoom(flows[index], bytes)) continue;
-    const packet = packets.take();
-    packets.fill(packet, index, packHeader(bytes, 0, 0), 0, 0);
-    buffer.push(flows[index], packet);
+    buffer.push(flows[index], packets.take(index, packHeader(bytes, 0, 0), 0));
   }
   expect(drops).toBeGreaterThan(500);
   expect(shortfalls).toBe(0);

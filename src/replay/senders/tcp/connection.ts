@@ -1,6 +1,6 @@
 import { TcpFlag } from "../../../pcap/packet.js";
 import { ECN_BITS } from "../../queue.js";
-import { packHeader } from "../../records.js";
+import { packHeader } from "../../packed-header.js";
 import type { TcpFlow } from "../../workload.js";
 import type { Ack } from "../network.js";
 import type { Path } from "../path.js";
@@ -71,7 +71,7 @@ export class TcpConnection implements AckListener {
 
   private sendControl(flags: number, optionBytes: number): void {
     const header = packHeader(this.headerBytes + optionBytes, this.trafficClass & ~ECN_BITS, flags);
-    const record = this.path.send(0, header);
-    this.headers?.describeSent(record, 0, 0, flags);
+    const packet = this.path.send(0, header);
+    this.headers?.describeSent(packet, 0, 0, flags);
   }
 }

@@ -1,6 +1,6 @@
 import { TcpFlag } from "../../../pcap/packet.js";
+import type { PacketId } from "../../packet-pool.js";
 import { ECN_BITS } from "../../queue.js";
-import type { RecordId } from "../../records.js";
 import type { TappedTcpHeader } from "../../tapped-packet.js";
 import type { TcpFlow } from "../../workload.js";
 import type { Ack, Delivery } from "../network.js";
@@ -28,7 +28,7 @@ export class TcpHeaders {
     private readonly spec: TcpFlow,
   ) {}
 
-  describeSent(record: RecordId, segment: number, payloadBytes: number, flags: number): void {
+  describeSent(packet: PacketId, segment: number, payloadBytes: number, flags: number): void {
     const isSyn = (flags & TcpFlag.SYN) !== 0;
     const sequence = isSyn ? 0 : flags & BARE_ACK ? this.sentEnd : this.startOf(segment);
     if (!isSyn && !(flags & BARE_ACK)) {
@@ -36,7 +36,7 @@ export class TcpHeaders {
       this.starts.set(segment + 1, end);
       this.sentEnd = Math.max(this.sentEnd, end);
     }
-    this.path.tapSent(record, payloadBytes, {
+    this.path.tapSent(packet, payloadBytes, {
       flags: isSyn ? flags | this.ifEcn(TcpFlag.ECE | TcpFlag.CWR) : (flags & HEADER_FLAGS) | TcpFlag.ACK,
       sequence,
       acknowledgment: isSyn ? 0 : this.peerEnd,

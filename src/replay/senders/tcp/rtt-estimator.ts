@@ -27,7 +27,9 @@ export class RttEstimator {
     const error = seconds - this.smoothedSeconds;
     const excess = Math.abs(error) - this.deviationSeconds;
     this.smoothedSeconds += error / 8;
-    this.deviationSeconds += error < 0 && excess > 0 ? excess / 32 : excess / 4;
+    // The processor cannot foresee either sign, so they make a number and not a branch.
+    const isFalling = +(error < 0) & +(excess > 0);
+    this.deviationSeconds += excess * (1 / 4 + isFalling * (1 / 32 - 1 / 4));
     if (4 * this.deviationSeconds > this.roundMarginSeconds) {
       this.roundMarginSeconds = 4 * this.deviationSeconds;
       this.marginSeconds = Math.max(this.marginSeconds, this.roundMarginSeconds);

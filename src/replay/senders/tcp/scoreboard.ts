@@ -4,8 +4,10 @@ import type { RttEstimator } from "./rtt-estimator.js";
 import { SegmentTable } from "./segment-table.js";
 
 // A row holds the time of the latest transmission, and the payload's size above the state bits.
-const SENT_SECONDS = 0;
-const STATE = 1;
+const enum Cell {
+  SENT_SECONDS = 0,
+  STATE = 1,
+}
 const SACKED = 1;
 const LOST = 2;
 const RESEND_IN_FLIGHT = 4;
@@ -23,6 +25,8 @@ export class Scoreboard extends SegmentTable {
   sacked = 0;
   lost = 0;
   resendsInFlight = 0;
+  /** RFC 6675's pipe; see `countInFlight`. */
+  inFlight = 0;
   /** Totals over the connection's life. */
   everDelivered = 0;
   everLost = 0;
@@ -58,22 +62,13 @@ export class Scoreboard extends SegmentTable {
     return this.next - this.first;
   }
 
-  /** RFC 6675's pipe. */
-  get inFlight(): number {
-    return this.outstanding - this.accountedFor;
-  }
-
-  /** The outstanding segments that are known to have left the network. */
-  private get accountedFor(): number {
-    return this.sacked + this.lost - this.resendsInFlight;
-  }
-
   get hasResent(): boolean {
     return this.resendsInFlight > 0 || (this.state(this.first) & EVER_RESENT) !== 0;
   }
 
+  /** Without a call of `row`, this and `state` are small enough that V8 always inlines them. */
   sentSeconds(segment: number): number {
-    return this.cells[this.row(segment) + SENT_SECONDS];
+    return this.cells[((segment & this.rowMask) << 1) | Cell.SENT_SECONDS];
   }
 
   payloadBytes(segment: number): number {
@@ -90,9 +85,10 @@ export class Scoreboard extends SegmentTable {
   addNew(payloadBytes: number): number {
     this.reserve(this.first, this.next);
     const row = this.row(this.next);
-    this.cells[row + SENT_SECONDS] = this.clock.nowSeconds;
-    this.cells[row + STATE] = payloadBytes << STATE_BITS;
+    this.cells[row + Cell.SENT_SECONDS] = this.clock.nowSeconds;
+    this.cells[row + Cell.STATE] = payloadBytes << STATE_BITS;
     this.outstandingBytes += payloadBytes;
+    this.inFlight++;
     return this.next++;
   }
 
@@ -101,9 +97,10 @@ export class Scoreboard extends SegmentTable {
     const state = this.state(segment);
     if ((state & (LOST | RESEND_IN_FLIGHT)) === LOST) this.resendsInFlight++;
     this.setState(segment, state | EVER_RESENT | (state & LOST ? RESEND_IN_FLIGHT : 0));
-    this.cells[this.row(segment) + SENT_SECONDS] = this.clock.nowSeconds;
+    this.cells[this.row(segment) + Cell.SENT_SECONDS] = this.clock.nowSeconds;
     if (this.resends === null) this.resendsHead = 0;
     (this.resends ??= []).push(segment, this.clock.nowSeconds);
+    this.countInFlight();
   }
 
   /** The lowest segment that is lost and not yet sent again. */
@@ -136,7 +133,9 @@ export class Scoreboard extends SegmentTable {
     const { nowSeconds } = this.clock;
     const rttSeconds = (this.ackRttSeconds = this.rackRttSeconds = nowSeconds - this.sentSeconds(last));
     this.outstandingBytes -= bytes;
-    this.everDelivered += this.newlyDelivered = last + 1 - first;
+    const count = (this.newlyDelivered = last + 1 - first);
+    this.everDelivered += count;
+    this.inFlight -= count;
     this.newestDelivered = last;
     this.first = last + 1;
     this.advanceRack(last);
@@ -170,6 +169,7 @@ export class Scoreboard extends SegmentTable {
       this.sacked++;
     }
     this.everDelivered += this.newlyDelivered;
+    this.countInFlight();
     if (this.oldestSampleSeconds >= 0) this.rtt.add(this.oldestSampleSeconds, this.first, this.next);
     if (this.ackRttSeconds < this.rtt.minSeconds) this.rtt.minSeconds = this.ackRttSeconds;
   }
@@ -223,6 +223,7 @@ export class Scoreboard extends SegmentTable {
     this.everLost++;
     this.setState(segment, (state & ~RESEND_IN_FLIGHT) | LOST);
     this.firstToResend = Math.min(this.firstToResend, segment);
+    this.countInFlight();
   }
 
   /** Takes back the marks of a recovery that proved needless. */
@@ -232,6 +233,11 @@ export class Scoreboard extends SegmentTable {
     }
     this.lost = this.resendsInFlight = 0;
     this.firstUnjudged = this.first;
+    this.countInFlight();
+  }
+
+  private countInFlight(): void {
+    this.inFlight = this.outstanding - this.sacked - this.lost + this.resendsInFlight;
   }
 
   private deliver(segment: number, state: number): void {
@@ -267,10 +273,10 @@ export class Scoreboard extends SegmentTable {
   }
 
   private state(segment: number): number {
-    return this.cells[this.row(segment) + STATE] | 0;
+    return this.cells[((segment & this.rowMask) << 1) | Cell.STATE] | 0;
   }
 
   private setState(segment: number, state: number): void {
-    this.cells[this.row(segment) + STATE] = state;
+    this.cells[this.row(segment) + Cell.STATE] = state;
   }
 }

@@ -6,7 +6,7 @@ const EMPTY_CELLS = Array.from({ length: FIRST_ROWS * MAX_COLUMNS }, () => NaN);
 /** A row of numbers for each segment that is not yet acknowledged, in a ring that grows with the window. */
 export class SegmentTable {
   cells: number[];
-  private rowMask = FIRST_ROWS - 1;
+  protected rowMask = FIRST_ROWS - 1;
   private readonly columnBits: number;
 
   /** `columns` is a power of two. */

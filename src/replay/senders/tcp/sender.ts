@@ -1,7 +1,7 @@
 import { TcpFlag } from "../../../pcap/packet.js";
 import { clamp } from "../../../units/statistics.js";
 import { ECN_BITS } from "../../queue.js";
-import { MAX_FRAME_BYTES, packHeader } from "../../records.js";
+import { MAX_FRAME_BYTES, packHeader } from "../../packed-header.js";
 import type { TcpFlow } from "../../workload.js";
 import type { CongestionControl, Pacer } from "../congestion/congestion-control.js";
 import { CONGESTION_CONTROL_CLASSES } from "../congestion/registry.js";
@@ -168,16 +168,12 @@ export class TcpSender implements AckListener, Socket, Transmitter {
 
   /** Tells whether pacing or the host's own queue holds the next burst back, and sets the timer for it. */
   private mustWait(): boolean {
-    const { nowSeconds, accessFreeSeconds } = this.path;
-    if (this.pacedUntilSeconds <= nowSeconds && accessFreeSeconds - HOST_QUEUE_SECONDS <= nowSeconds)
-      return false;
-    this.waitForHost();
+    const { path, pacedUntilSeconds } = this;
+    const hostSeconds = path.accessFreeSeconds - HOST_QUEUE_SECONDS;
+    const readySeconds = hostSeconds > pacedUntilSeconds ? hostSeconds : pacedUntilSeconds;
+    if (readySeconds <= path.nowSeconds) return false;
+    (this.sendTimer ??= path.addTimer(this)).set(readySeconds);
     return true;
-  }
-
-  private waitForHost(): void {
-    const readySeconds = Math.max(this.pacedUntilSeconds, this.path.accessFreeSeconds - HOST_QUEUE_SECONDS);
-    (this.sendTimer ??= this.path.addTimer(this)).set(readySeconds);
   }
 
   private sizeBurst(): number {
@@ -261,10 +257,10 @@ export class TcpSender implements AckListener, Socket, Transmitter {
 
   private emit(segment: number, payloadBytes: number, trafficClass: number, flags: number): void {
     const allFlags = segment === this.finSegment ? flags | TcpFlag.FIN : flags;
-    const record = this.path.send(
+    const packet = this.path.send(
       segment,
       packHeader(payloadBytes + this.headerBytes, trafficClass, allFlags),
     );
-    if (this.headers !== null) this.headers.describeSent(record, segment, payloadBytes, allFlags);
+    if (this.headers !== null) this.headers.describeSent(packet, segment, payloadBytes, allFlags);
   }
 }
