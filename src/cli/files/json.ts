@@ -1,4 +1,5 @@
-const ROWS_PER_CHUNK = 1000;
+/** Few enough that V8 keeps a chunk among its small, short-lived objects. */
+const ROWS_PER_CHUNK = 200;
 
 /**
  * JSON in pieces, since millions of flows pass the longest string that Node can hold. Each key, and each row of a
