@@ -123,6 +123,10 @@ export class PacketStore {
     return kind | Kind.HAS_RARE_OPTIONS;
   }
 
+  secondsOf(slot: number): number {
+    return this.times[rowAt(slot) >> 1];
+  }
+
   tagOf(slot: number): number {
     return this.words[rowAt(slot) + Row.TAG];
   }

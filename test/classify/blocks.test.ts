@@ -55,6 +55,15 @@ describe("packets in blocks give what they give one by one", () => {
     expect((await expectSameBothWays(capture(frames))).capture.tcpConnections).toBe(8);
   });
 
+  test.each([5, 1024])("where an ACK comes hours after %i others", async (acks) => {
+    const frames = [0, 4 * 3600, 4 * 3600 + 100].flatMap((start) =>
+      Array.from({ length: acks }, (_, step) =>
+        tcp({ timeSeconds: start + step / 100, acknowledgment: step }),
+      ),
+    );
+    expect((await expectSameBothWays(capture(frames))).capture.tcpConnections).toBe(2);
+  });
+
   test("where sequence numbers wrap", async () => {
     const { frames } = new Conversation(CLIENT, SERVER, -20_000).open().rounds(0.1, 20, 10);
     const { warnings } = await expectSameBothWays(capture(frames));

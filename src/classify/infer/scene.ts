@@ -39,9 +39,6 @@ export function unknown<T>(evidence: string): Finding<T> {
   return { value: null, provenance: { source: "unknown", confidence: null, evidence } };
 }
 
-/** A clock is coarse if its step is this long and this share of the packets have the time of the one before. */
-const COARSE_STEP_SECONDS = 0.00009;
-const COARSE_TIED_SHARE = 0.1;
 /** Frames smaller than this are no bulk traffic, so they do not show what a full frame is. */
 const MIN_FULL_FRAME_BYTES = 576;
 
@@ -89,11 +86,7 @@ export class Scene {
       length,
       (signal) => kind[signal] !== Signal.WITHDRAWN && this.load.covers(latestSeconds[signal]),
     );
-    const isCoarse =
-      tracker.leastStepSeconds > COARSE_STEP_SECONDS &&
-      tracker.leastStepSeconds < Infinity &&
-      tracker.tiedPackets > COARSE_TIED_SHARE * (direction.load.packets + opposite.load.packets);
-    this.clockStepSeconds = isCoarse ? tracker.leastStepSeconds : 0;
+    this.clockStepSeconds = tracker.clock.stepSeconds(direction.load.packets + opposite.load.packets);
 
     const bytesByFrame = new Map([[FULL_FRAME_BYTES, 0]]);
     const segmentByFrame = new Map<number, number>();

@@ -60,7 +60,8 @@ export class FlowTable {
   tcpConnections = 0;
 
   /** By tag, the flow that its last packet went to. A flow has one tag at most. */
-  private readonly tagged: (FlowState | null)[] = Array.from({ length: 1 << TAG_BITS }, () => null);
+  private readonly tagged: (FlowState | null)[] = new Array<null>(1 << TAG_BITS).fill(null);
+  private taggedSinceSeconds = -Infinity;
   private readonly board = new Scoreboard();
   /** By flow id; null for a flow in the archive. */
   private readonly states: (FlowState | null)[] = [];
@@ -81,6 +82,18 @@ export class FlowTable {
   /** The flow that the last packet with this tag went to; null for a new tag, or a flow in the archive. */
   flowOfTag(tag: number): FlowState | null {
     return tag < 0 ? null : this.tagged[tag];
+  }
+
+  /**
+   * Forgets the tags now and then, so that no flow with a tag can have been abandoned by the end of this stretch.
+   * Returns false for a stretch that is itself too long for that.
+   */
+  keepTagsFresh(fromSeconds: number, toSeconds: number): boolean {
+    const isTooLong = (sinceSeconds: number): boolean => toSeconds - sinceSeconds > ABANDONED_SECONDS / 2;
+    if (!isTooLong(this.taggedSinceSeconds)) return true;
+    this.tagged.fill(null);
+    this.taggedSinceSeconds = fromSeconds;
+    return !isTooLong(fromSeconds);
   }
 
   flowOf(packet: Packet, tag: number): FlowState {

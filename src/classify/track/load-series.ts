@@ -29,30 +29,35 @@ export class LoadSeries {
   private cellPeakBytes = 0;
   private lastSeconds = 0;
   private lastFlowId = -1;
-  private millisecond = 0;
-  private millisecondBytes = 0;
+  private nextMillisecond = 1;
+  private bytesBeforeMillisecond = 0;
   private recordBytes = 0;
   private microburstDue = Infinity;
   private readonly recentBytes = new Float64Array(MICROBURST_MILLISECONDS);
 
   constructor() {
-    settleFields(this, /^(bytes|cellBytes|cellEndBytes|cellPeakBytes|recordBytes|lastSeconds)$/);
+    settleFields(
+      this,
+      /^(bytes|cellBytes|cellEndBytes|cellPeakBytes|recordBytes|lastSeconds|nextMillisecond|bytesBeforeMillisecond)$/,
+    );
   }
 
   add(packet: Packet, flowId: number): void {
-    const { wireBytes } = packet;
-    if (packet.timeSeconds * 1000 >= this.millisecond + 1)
-      this.startMillisecond(Math.floor(packet.timeSeconds * 1000));
-    this.millisecondBytes += wireBytes;
-    this.bytes += wireBytes;
+    const { timeSeconds } = packet;
+    if (timeSeconds * 1000 >= this.nextMillisecond) this.startMillisecond(Math.floor(timeSeconds * 1000));
+    this.bytes += packet.wireBytes;
     this.packets++;
-    if (packet.timeSeconds > this.lastSeconds) this.lastSeconds = packet.timeSeconds;
+    if (timeSeconds > this.lastSeconds) this.lastSeconds = timeSeconds;
     this.lastFlowId = flowId;
     if (this.bytes >= this.cellEndBytes) this.closeCell();
   }
 
   finish(): void {
-    this.startMillisecond(this.millisecond + LONG_IDLE_SECONDS * 1000);
+    this.startMillisecond(this.nextMillisecond + LONG_IDLE_SECONDS * 1000);
+  }
+
+  private get millisecondBytes(): number {
+    return this.bytes - this.bytesBeforeMillisecond;
   }
 
   private closeCell(): void {
@@ -90,7 +95,8 @@ export class LoadSeries {
   }
 
   private startMillisecond(next: number): void {
-    const { millisecond, millisecondBytes, recentBytes } = this;
+    const { millisecondBytes, recentBytes } = this;
+    const millisecond = this.nextMillisecond - 1;
     if (this.cells > 0 && this.packets > this.totalPackets[this.cells - 1]) {
       this.cellPeakBytes = Math.max(this.cellPeakBytes, millisecondBytes);
       if (next - millisecond >= LONG_IDLE_SECONDS * 1000) this.closeCell();
@@ -104,8 +110,8 @@ export class LoadSeries {
       recentBytes[past % MICROBURST_MILLISECONDS] = past === millisecond ? millisecondBytes : 0;
       if (past === this.microburstDue) this.keepMicroburst(past + 1 - MICROBURST_MILLISECONDS);
     }
-    this.millisecond = next;
-    this.millisecondBytes = 0;
+    this.nextMillisecond = next + 1;
+    this.bytesBeforeMillisecond = this.bytes;
   }
 
   private keepMicroburst(first: number): void {

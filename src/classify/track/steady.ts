@@ -9,16 +9,13 @@ import { ackDigest, trackReceiver } from "./tcp-receiver.js";
 import { CONTROL_FLAGS, MIN_TIMEOUT_SECONDS } from "./tcp-sender.js";
 import { readEcho } from "./timestamps.js";
 
-/** Far short of the silence after which the same ports are a new connection. */
-const MAX_GAP_SECONDS = 60;
-
 const isSteady = (flow: FlowState, packet: Packet): boolean =>
   (packet.tcpFlags & (CONTROL_FLAGS | TcpFlag.ACK)) === TcpFlag.ACK &&
   (flow.traits & (Trait.TCP | Trait.AFTER_SILENCE)) === Trait.TCP &&
   flow.packets >= 2;
 
 export function trackBareAck(carrier: FlowState, packet: Packet): boolean {
-  if (!isSteady(carrier, packet) || packet.timeSeconds - carrier.endSeconds > MAX_GAP_SECONDS) return false;
+  if (!isSteady(carrier, packet)) return false;
   carrier.lastAckDigest = ackDigest(packet);
   if (carrier.reverse.sent >= 0) trackReceiver(carrier.reverse, packet);
   return true;

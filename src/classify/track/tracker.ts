@@ -3,6 +3,7 @@ import { Packet, TcpFlag } from "../../pcap/packet.js";
 import type { PacketSink } from "../../pcap/sink.js";
 import { settleFields } from "../../units/settle.js";
 import type { FlowPacketListener } from "../observation.js";
+import { ClockSteps } from "./clock-steps.js";
 import { trackDatagram } from "./datagrams.js";
 import type { Direction } from "./direction.js";
 import { Trait } from "./flow-fields.js";
@@ -17,9 +18,7 @@ import { trackSender } from "./tcp-sender.js";
 /** The one pass over the packets. It records both directions, since only the end tells which is congested. */
 export class Tracker implements PacketSink {
   readonly flows: FlowTable;
-  /** The smallest step of the capture's clock, and the packets that share the time of the one before. */
-  leastStepSeconds = Infinity;
-  tiedPackets = 0;
+  readonly clock = new ClockSteps();
   private lastSeconds = -Infinity;
   private readonly packet = new Packet();
 
@@ -32,12 +31,17 @@ export class Tracker implements PacketSink {
   }
 
   onPacket(packet: Packet): void {
-    this.noteStep(packet);
+    this.clock.add((this.lastSeconds = packet.timeSeconds));
     this.take(packet, NO_TAG);
   }
 
   onBlock(store: PacketStore, start: number, end: number): void {
-    for (let slot = start; (slot = this.takeSteady(store, slot, end)) < end; slot++) {
+    if (end === start) return;
+    for (let slot = start; slot < end && this.clock.mayBeCoarse; slot++)
+      this.clock.add(store.secondsOf(slot));
+    this.lastSeconds = store.secondsOf(end - 1);
+    const tagsHold = this.flows.keepTagsFresh(store.secondsOf(start), this.lastSeconds);
+    for (let slot = start; (slot = tagsHold ? this.takeSteady(store, slot, end) : slot) < end; slot++) {
       store.get(slot, this.packet);
       this.take(this.packet, store.tagOf(slot));
     }
@@ -48,7 +52,6 @@ export class Tracker implements PacketSink {
     const { packet, flows, listener } = this;
     for (let slot = start | 0; slot < end; slot++) {
       const flow = store.getSegment(slot, packet) ? flows.flowOfTag(store.tagOf(slot)) : null;
-      this.noteStep(packet);
       if (flow === null) return slot;
       const isTaken = packet.payloadBytes > 0 ? trackNextSegment(flow, packet) : trackBareAck(flow, packet);
       if (isTaken === false) return slot;
@@ -61,13 +64,6 @@ export class Tracker implements PacketSink {
       listener.onFlowPacket(packet, flow.id);
     }
     return end;
-  }
-
-  private noteStep({ timeSeconds }: Packet): void {
-    const stepSeconds = timeSeconds - this.lastSeconds;
-    this.lastSeconds = timeSeconds;
-    if (stepSeconds <= 0) this.tiedPackets++;
-    else if (stepSeconds < this.leastStepSeconds) this.leastStepSeconds = stepSeconds;
   }
 
   private take(packet: Packet, tag: number): void {
