@@ -29,11 +29,11 @@ const BUFFERFIT = [process.execPath, "dist/cli/main.js"];
 const NS = ["ns", "bench/dumbbell.tcl"];
 const SAMPLE = "traces/campus-edge/ingress.pcap.gz";
 const SHORT_FLOWS = 2_000_000;
-/** Each carries about ten million packets. */
+/** Each carries about ten million packets. ns-2 takes minutes over the last, so that is run once. */
 const DUMBBELLS = [
-  { flows: 16, megabits: 100, seconds: 1200, isRunInNs: true },
-  { flows: 1000, megabits: 1000, seconds: 120, isRunInNs: true },
-  { flows: 10_000, megabits: 10_000, seconds: 12, isRunInNs: false },
+  { flows: 16, megabits: 100, seconds: 1200 },
+  { flows: 1000, megabits: 1000, seconds: 120 },
+  { flows: 10_000, megabits: 10_000, seconds: 12, runs: 1 },
 ];
 const DUMBBELL_BUFFER_SECONDS = 0.04;
 
@@ -129,14 +129,14 @@ export class Benchmark {
 
   private async closedLoop(): Promise<void> {
     const hasNs = this.has("ns", "ns2");
-    for (const { flows, megabits, seconds, isRunInNs } of DUMBBELLS) {
+    for (const { flows, megabits, seconds, runs } of DUMBBELLS) {
       const bufferPackets = Math.round((megabits * 1e6 * DUMBBELL_BUFFER_SECONDS) / 8 / 1514);
       const shape = [flows, megabits, bufferPackets, Math.max(2, seconds * this.scale)].map(String);
       const contenders = [
         { what: "closed loop", words: [...script("dumbbell"), ...shape], keepsOutput: true },
       ];
-      if (hasNs && isRunInNs) contenders.push({ what: "ns-2", words: [...NS, ...shape], keepsOutput: true });
-      const rows = await this.run({ path: "", description: `${formatCount(flows)} flows` }, contenders);
+      if (hasNs) contenders.push({ what: "ns-2", words: [...NS, ...shape], keepsOutput: true });
+      const rows = await this.run({ path: "", description: `${formatCount(flows)} flows` }, contenders, runs);
       const rates = rows.map(noteRate);
       if (rates.length > 1) rows[0].comparison += `: ${times(rates[0] / rates[1])} ns-2`;
     }
