@@ -124,9 +124,7 @@ export class Calendar {
       next = words[2 * node + Word.NEXT];
       this.entry.seconds = this.times[node];
       this.free(node);
-      if (this.tickOf(this.entry.seconds) <= this.tick)
-        this.due.add(this.entry, words[2 * node + Word.VALUE]);
-      else this.place(words[2 * node + Word.VALUE]);
+      this.place(words[2 * node + Word.VALUE]);
     }
   }
 

@@ -137,12 +137,11 @@ export class Simulation implements QueueOutlet {
 
   /** The next packet of its train takes its place in the calendar. */
   private offerSent(packet: PacketId): void {
-    const { calendar, queue, tap } = this;
+    const { calendar, queue } = this;
     const next = queue.packets.link(packet);
     if (next === NO_PACKET) calendar.due.removeFirst();
     else calendar.replaceFirst(queue.packets.seconds(next), next);
-    if (tap !== null && tap.side === "ingress") this.showAtTap(tap, packet, queue.packets.seconds(packet));
-    queue.arrive(packet);
+    this.offer(packet);
   }
 
   private offerRecorded(arrival: number): void {
@@ -153,7 +152,12 @@ export class Simulation implements QueueOutlet {
     const packet = queue.packets.take(flow, header, 0);
     queue.packets.setSeconds(packet, arrivals.timeSeconds[arrival]);
     tap?.carried.delete(packet);
-    if (tap?.side === "ingress") this.showAtTap(tap, packet, arrivals.timeSeconds[arrival]);
+    this.offer(packet);
+  }
+
+  private offer(packet: PacketId): void {
+    const { queue, tap } = this;
+    if (tap !== null && tap.side === "ingress") this.showAtTap(tap, packet, queue.packets.seconds(packet));
     queue.arrive(packet);
   }
 

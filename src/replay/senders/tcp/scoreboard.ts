@@ -25,8 +25,6 @@ export class Scoreboard extends SegmentTable {
   sacked = 0;
   lost = 0;
   resendsInFlight = 0;
-  /** RFC 6675's pipe; see `countInFlight`. */
-  inFlight = 0;
   /** Totals over the connection's life. */
   everDelivered = 0;
   everLost = 0;
@@ -62,6 +60,11 @@ export class Scoreboard extends SegmentTable {
     return this.next - this.first;
   }
 
+  /** RFC 6675's pipe. */
+  get inFlight(): number {
+    return this.next - this.first - this.sacked - this.lost + this.resendsInFlight;
+  }
+
   get hasResent(): boolean {
     return this.resendsInFlight > 0 || (this.state(this.first) & EVER_RESENT) !== 0;
   }
@@ -88,7 +91,6 @@ export class Scoreboard extends SegmentTable {
     this.cells[row + Cell.SENT_SECONDS] = this.clock.nowSeconds;
     this.cells[row + Cell.STATE] = payloadBytes << STATE_BITS;
     this.outstandingBytes += payloadBytes;
-    this.inFlight++;
     return this.next++;
   }
 
@@ -100,7 +102,6 @@ export class Scoreboard extends SegmentTable {
     this.cells[this.row(segment) + Cell.SENT_SECONDS] = this.clock.nowSeconds;
     if (this.resends === null) this.resendsHead = 0;
     (this.resends ??= []).push(segment, this.clock.nowSeconds);
-    this.countInFlight();
   }
 
   /** The lowest segment that is lost and not yet sent again. */
@@ -133,9 +134,7 @@ export class Scoreboard extends SegmentTable {
     const { nowSeconds } = this.clock;
     const rttSeconds = (this.ackRttSeconds = this.rackRttSeconds = nowSeconds - this.sentSeconds(last));
     this.outstandingBytes -= bytes;
-    const count = (this.newlyDelivered = last + 1 - first);
-    this.everDelivered += count;
-    this.inFlight -= count;
+    this.everDelivered += this.newlyDelivered = last + 1 - first;
     this.newestDelivered = last;
     this.first = last + 1;
     this.advanceRack(last);
@@ -169,7 +168,6 @@ export class Scoreboard extends SegmentTable {
       this.sacked++;
     }
     this.everDelivered += this.newlyDelivered;
-    this.countInFlight();
     if (this.oldestSampleSeconds >= 0) this.rtt.add(this.oldestSampleSeconds, this.first, this.next);
     if (this.ackRttSeconds < this.rtt.minSeconds) this.rtt.minSeconds = this.ackRttSeconds;
   }
@@ -223,7 +221,6 @@ export class Scoreboard extends SegmentTable {
     this.everLost++;
     this.setState(segment, (state & ~RESEND_IN_FLIGHT) | LOST);
     this.firstToResend = Math.min(this.firstToResend, segment);
-    this.countInFlight();
   }
 
   /** Takes back the marks of a recovery that proved needless. */
@@ -233,11 +230,6 @@ export class Scoreboard extends SegmentTable {
     }
     this.lost = this.resendsInFlight = 0;
     this.firstUnjudged = this.first;
-    this.countInFlight();
-  }
-
-  private countInFlight(): void {
-    this.inFlight = this.outstanding - this.sacked - this.lost + this.resendsInFlight;
   }
 
   private deliver(segment: number, state: number): void {
