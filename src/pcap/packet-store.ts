@@ -42,8 +42,6 @@ export const enum Kind {
   HAS_RARE_OPTIONS = 1 << 24,
   HAS_DEPARTURE = 1 << 25,
   IPV4_WITH_PORTS = (4 << VERSION_SHIFT) | HAS_PORTS,
-  /** The protocol, the version, and whether there are ports. */
-  OF_FLOW = 0x0f00ff | HAS_PORTS,
 }
 
 /** The mask tells V8 that no index into the row can overflow, which spares a test at each. */
@@ -123,6 +121,10 @@ export class PacketStore {
     return kind | Kind.HAS_RARE_OPTIONS;
   }
 
+  putTag(slot: number, tag: number): void {
+    this.words[rowAt(slot) + Row.TAG] = tag;
+  }
+
   secondsOf(slot: number): number {
     return this.times[rowAt(slot) >> 1];
   }
@@ -131,39 +133,25 @@ export class PacketStore {
     return this.words[rowAt(slot) + Row.TAG];
   }
 
-  /**
-   * Reads only what changes from one TCP segment of a flow to the next. Returns false if the packet is no such
-   * segment, or has more to tell.
-   */
-  getSegment(slot: number, packet: Packet): boolean {
+  get(slot: number, packet: Packet): void {
     const { words } = this;
     const at = rowAt(slot);
+    const rare = this.rareAt(slot);
     const kind = words[at + Row.KIND];
     const flagsAndWindow = words[at + Row.FLAGS_AND_WINDOW];
+    const interfaceAndId = words[at + Row.INTERFACE_AND_ID];
+    const ports = words[at + Row.PORTS];
+    packet.timeSeconds = this.times[at >> 1];
     packet.wireBytes = words[at + Row.WIRE_BYTES];
     packet.payloadBytes = words[at + Row.PAYLOAD_BYTES];
     packet.sequence = words[at + Row.SEQUENCE];
     packet.acknowledgment = words[at + Row.ACKNOWLEDGMENT];
+    packet.tcpFlags = flagsAndWindow >> 16;
+    packet.window = flagsAndWindow & 0xffff;
+    packet.hasTimestamp = (kind & Kind.HAS_TIMESTAMP) !== 0;
     packet.timestampValue = words[at + Row.TIMESTAMP];
     packet.timestampEcho = words[at + Row.ECHO];
     packet.trafficClass = (kind >> Kind.CLASS_SHIFT) & 0xff;
-    packet.hasTimestamp = (kind & Kind.HAS_TIMESTAMP) !== 0;
-    packet.tcpFlags = flagsAndWindow >> 16;
-    packet.window = flagsAndWindow & 0xffff;
-    packet.timeSeconds = this.times[at >> 1];
-    if (kind & Kind.HAS_RARE_OPTIONS) this.getRareOptions(this.rareAt(slot), packet);
-    else packet.sackCount = 0;
-    return (kind & (Kind.IS_TCP | Kind.OPTIONS_CUT | Kind.HAS_DEPARTURE)) === Kind.IS_TCP;
-  }
-
-  get(slot: number, packet: Packet): void {
-    this.getSegment(slot, packet);
-    const { words } = this;
-    const at = rowAt(slot);
-    const kind = words[at + Row.KIND];
-    const interfaceAndId = words[at + Row.INTERFACE_AND_ID];
-    const ports = words[at + Row.PORTS];
-    const rare = this.rareAt(slot);
     packet.ipVersion = (kind >> Kind.VERSION_SHIFT) & 0xf;
     packet.protocol = kind & 0xff;
     packet.isTcp = (kind & Kind.IS_TCP) !== 0;
@@ -183,7 +171,20 @@ export class PacketStore {
       packet.source0 = packet.source1 = packet.source2 = 0;
       packet.destination0 = packet.destination1 = packet.destination2 = 0;
     }
-    if (!(kind & Kind.HAS_RARE_OPTIONS)) packet.maxSegmentBytes = packet.windowScale = -1;
+    if (kind & Kind.HAS_RARE_OPTIONS) return this.getRareOptions(slot, packet);
+    packet.maxSegmentBytes = packet.windowScale = -1;
+    packet.sackCount = 0;
+  }
+
+  /** For a row whose kind says that it has them. */
+  getRareOptions(slot: number, packet: Packet): void {
+    const { words } = this;
+    const at = this.rareAt(slot);
+    packet.maxSegmentBytes = words[at + Rare.MAX_SEGMENT];
+    packet.windowScale = words[at + Rare.WINDOW_SCALE];
+    packet.sackCount = words[at + Rare.SACK_COUNT];
+    for (let edge = 0; edge < 2 * packet.sackCount; edge++)
+      packet.sackEdges[edge] = words[at + Rare.SACK_EDGES + edge];
   }
 
   private rareAt(slot: number): number {
@@ -208,14 +209,5 @@ export class PacketStore {
     packet.destination0 = words[at + Rare.DESTINATION];
     packet.destination1 = words[at + Rare.DESTINATION + 1];
     packet.destination2 = words[at + Rare.DESTINATION + 2];
-  }
-
-  private getRareOptions(at: number, packet: Packet): void {
-    const { words } = this;
-    packet.maxSegmentBytes = words[at + Rare.MAX_SEGMENT];
-    packet.windowScale = words[at + Rare.WINDOW_SCALE];
-    packet.sackCount = words[at + Rare.SACK_COUNT];
-    for (let edge = 0; edge < 2 * packet.sackCount; edge++)
-      packet.sackEdges[edge] = words[at + Rare.SACK_EDGES + edge];
   }
 }

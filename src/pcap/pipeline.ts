@@ -46,7 +46,7 @@ export class Pipeline implements RecordConsumer {
     private readonly sink: BlockWriter,
   ) {
     this.decoder = new RecordDecoder(interfaces);
-    this.plainTcp = new PlainTcp(sink.store);
+    this.plainTcp = new PlainTcp(sink.store, sink.tagger);
     this.survey = new Survey(merger, this.decoder, selector);
     for (const part of [this.tally, this.decoder, this.plainTcp, sink]) settleFields(part);
   }

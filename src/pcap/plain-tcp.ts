@@ -11,6 +11,7 @@ import { V4, V4_FRAGMENT_BITS } from "./layers/ip.js";
 import { readOptions, TcpField, USUAL_TIMESTAMP, USUAL_TIMESTAMP_BYTES } from "./layers/tcp.js";
 import { Kind, type PacketStore, Row, rowAt } from "./packet-store.js";
 import { IpProtocol, Packet } from "./packet.js";
+import type { Tagger } from "./tagger.js";
 
 /** The EtherType, then the version and length of a header without options. */
 const PLAIN_IPV4 = (Next.IPV4 << 8) | 0x45;
@@ -21,20 +22,23 @@ export class PlainTcp {
   recordedBytes = 0;
   private readonly options = new Packet();
 
-  constructor(private readonly store: PacketStore) {}
+  constructor(
+    private readonly store: PacketStore,
+    private readonly tagger: Tagger,
+  ) {}
 
   /**
    * Stores the records from `start` on in the slots from `firstSlot` on, and returns how many. Stops at `end`, and at
    * a record that is not plain, was seen on another interface, or is in the duplicate filter's sample.
    */
-  storeRun(
+  readonly storeRun = (
     { view, words: records, times }: RecordBatch,
     start: number,
     end: number,
     from: Interface,
     startTime: number,
     firstSlot: number,
-  ): number {
+  ): number => {
     const { words, times: rowTimes } = this.store;
     // Conversions here tell V8 the types, which it would otherwise test for each record.
     const checksumBytes = from.description.checksumBytes & 0xff;
@@ -77,9 +81,10 @@ export class PlainTcp {
       words[row + Row.WIRE_BYTES] = Math.max(frameBytes - checksumBytes, packetEnd - at);
       words[row + Row.WAY] = way;
       words[row + Row.INTERFACE_AND_ID] = (id << 16) | (lengthAndId & 0xffff);
-      words[row + Row.SOURCE] = view.getInt32(ip + V4.SOURCE);
-      words[row + Row.DESTINATION] = view.getInt32(ip + V4.DESTINATION);
-      words[row + Row.PORTS] = view.getInt32(tcp + TcpField.SOURCE_PORT);
+      const source = (words[row + Row.SOURCE] = view.getInt32(ip + V4.SOURCE));
+      const destination = (words[row + Row.DESTINATION] = view.getInt32(ip + V4.DESTINATION));
+      const ports = (words[row + Row.PORTS] = view.getInt32(tcp + TcpField.SOURCE_PORT));
+      words[row + Row.TAG] = this.tagger.tagOf(source, destination, ports, IpProtocol.TCP);
       words[row + Row.PAYLOAD_BYTES] = packetEnd - payload;
       words[row + Row.SEQUENCE] = sequence;
       words[row + Row.ACKNOWLEDGMENT] = acknowledgment;
@@ -99,7 +104,7 @@ export class PlainTcp {
     }
     this.recordedBytes += recordedBytes;
     return index - start;
-  }
+  };
 
   private storeOptions(
     view: DataView,

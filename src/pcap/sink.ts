@@ -22,7 +22,7 @@ export class BlockWriter implements PacketSink {
   /** The slot to fill next, and the end of its block. */
   next = 0;
   end: number;
-  private readonly tagger = new Tagger();
+  readonly tagger = new Tagger();
 
   /** `send` takes a block's slots, and returns where the next block may start. */
   constructor(
@@ -35,12 +35,12 @@ export class BlockWriter implements PacketSink {
 
   onPacket(packet: Packet): void {
     this.store.put(this.next, packet);
+    this.store.putTag(this.next, this.tagger.tagOfPacket(packet));
     this.advance(1);
   }
 
   /** Moves past slots that have been filled. */
   advance(packets: number): void {
-    this.tagger.tag(this.store, this.next, this.next + packets);
     this.next += packets;
     if (this.next === this.end) this.flush();
   }

@@ -6,6 +6,7 @@ import { PacketStore } from "../../src/pcap/packet-store.js";
 import { Packet, TcpFlag } from "../../src/pcap/packet.js";
 import { PlainTcp } from "../../src/pcap/plain-tcp.js";
 import { RecordDecoder } from "../../src/pcap/record-decoder.js";
+import { Tagger } from "../../src/pcap/tagger.js";
 import { pcap, tcp } from "../support/capture-builder.js";
 import { hex, read, segments } from "./support.js";
 
@@ -52,13 +53,15 @@ test("the short cut stores what the layers do, or leaves the frame to them", () 
       checksumBytes: record.checksumBytes,
     });
     const store = new PacketStore(new ArrayBuffer(PacketStore.bytesFor(2)));
-    if (new PlainTcp(store).storeRun(batch, 0, 1, from, 0, 0) === 0) return;
+    const tagger = new Tagger();
+    if (new PlainTcp(store, tagger).storeRun(batch, 0, 1, from, 0, 0) === 0) return;
     taken++;
     const decoder = Object.assign(new RecordDecoder(interfaces), { startTime: 0 });
     decoder.decode(batch, 0);
     store.put(1, decoder.frame.packet);
     expect([decoder.frame.isCut, decoder.frame.otherKind]).toEqual([false, null]);
     expect(stored(store, 0)).toEqual(stored(store, 1));
+    expect(~store.tagOf(0)).toBe(tagger.tagOfPacket(decoder.frame.packet));
   });
   fc.assert(property, { numRuns: 5000 });
   expect(taken).toBeGreaterThan(1000);

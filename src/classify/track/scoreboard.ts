@@ -22,6 +22,8 @@ const MAX_SLOTS = 1 << 18;
 const slotOf = (flow: FlowFields, segment: number): number =>
   (flow.ring + (segment & flow.ringMask) * VALUES) & INDEX_MASK;
 
+export const hasRoom = (flow: FlowFields): boolean => flow.nextSegment - flow.firstSegment <= flow.ringMask;
+
 /**
  * Each flow's unacknowledged segments in sequence order, without gaps. They lie in rings whose sizes are powers of
  * two, which are used again once freed.
@@ -32,7 +34,12 @@ export class Scoreboard {
   private readonly freeBySize: number[][] = Array.from({ length: 32 }, () => []);
 
   push(flow: FlowFields, end: number, mark: number, packet: Packet): void {
-    if (flow.nextSegment - flow.firstSegment > flow.ringMask) this.makeRoom(flow, packet);
+    if (!hasRoom(flow)) this.makeRoom(flow, packet);
+    this.append(flow, end, mark, packet);
+  }
+
+  /** As `push`, for a flow that has room. */
+  append(flow: FlowFields, end: number, mark: number, packet: Packet): void {
     const at = slotOf(flow, flow.nextSegment++);
     const { values } = this;
     values[at + END] = end;

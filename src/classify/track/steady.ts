@@ -1,50 +1,105 @@
 // Header prediction, after Van Jacobson: nearly every packet is its flow's next segment or a bare ACK. For those, this
-// does what the general path would, with none of its calls and rare branches. Each function follows the packet and
-// returns true, or changes nothing. They need only what `PacketStore.getSegment` reads.
-import { Ecn, type Packet, TcpFlag } from "../../pcap/packet.js";
+// does what the general path would, with none of its calls and rare branches.
+import { Kind, type PacketStore, Row, rowAt } from "../../pcap/packet-store.js";
+import { Ecn, Packet, TcpFlag } from "../../pcap/packet.js";
+import type { FlowPacketListener } from "../observation.js";
 import { Trait } from "./flow-fields.js";
 import type { FlowState } from "./flow-state.js";
-import { SEEN_ONCE } from "./scoreboard.js";
+import { hasRoom, SEEN_ONCE } from "./scoreboard.js";
 import { ackDigest, trackReceiver } from "./tcp-receiver.js";
 import { CONTROL_FLAGS, MIN_TIMEOUT_SECONDS } from "./tcp-sender.js";
 import { readEcho } from "./timestamps.js";
 
-const isSteady = (flow: FlowState, packet: Packet): boolean =>
-  (packet.tcpFlags & (CONTROL_FLAGS | TcpFlag.ACK)) === TcpFlag.ACK &&
+/** Takes the packets from `start` on for as long as they are steady, and returns the first slot that it left. */
+export type SteadyPath = (start: number, end: number) => number;
+
+const isSteady = (flow: FlowState, kind: number, tcpFlags: number): boolean =>
+  (kind & (Kind.IS_TCP | Kind.OPTIONS_CUT | Kind.HAS_DEPARTURE)) === Kind.IS_TCP &&
+  (tcpFlags & (CONTROL_FLAGS | TcpFlag.ACK)) === TcpFlag.ACK &&
   (flow.traits & (Trait.TCP | Trait.AFTER_SILENCE)) === Trait.TCP &&
   flow.packets >= 2;
 
-export function trackBareAck(carrier: FlowState, packet: Packet): boolean {
-  if (!isSteady(carrier, packet)) return false;
-  carrier.lastAckDigest = ackDigest(packet);
-  if (carrier.reverse.sent >= 0) trackReceiver(carrier.reverse, packet);
-  return true;
-}
+/** `tagged` is the flow table's own list, which goes on changing. */
+export function steadyPath(
+  store: PacketStore,
+  tagged: readonly (FlowState | null)[],
+  listener?: FlowPacketListener,
+): SteadyPath {
+  const { words, times } = store;
+  /** Holds only the fields that the next step reads. */
+  const packet = new Packet();
 
-export function trackNextSegment(flow: FlowState, packet: Packet): boolean {
-  const { timeSeconds, sequence, payloadBytes, timestampValue } = packet;
-  const nextSequence = (sequence + payloadBytes) | 0;
-  const isForeseen =
-    isSteady(flow, packet) &&
-    sequence === flow.nextSequence &&
-    (sequence >= 0 || nextSequence < 0) &&
-    payloadBytes > 1 &&
-    payloadBytes <= flow.segmentBytes &&
-    flow.acks > 0 &&
-    timeSeconds - flow.lastDataSeconds <= MIN_TIMEOUT_SECONDS &&
-    ackDigest(packet) === flow.lastAckDigest &&
-    (packet.sackCount | (packet.trafficClass & Ecn.CONGESTION_EXPERIENCED)) === 0;
-  if (!isForeseen) return false;
-  if (packet.hasTimestamp === true) {
-    if (!(flow.traits & Trait.STAMPED)) return false;
-    if (packet.timestampEcho !== flow.lastEcho) readEcho(flow, packet);
+  const takeBareAck = (carrier: FlowState, slot: number, kind: number, flagsAndWindow: number): void => {
+    const row = rowAt(slot);
+    packet.acknowledgment = words[row + Row.ACKNOWLEDGMENT];
+    packet.tcpFlags = flagsAndWindow >> 16;
+    packet.window = flagsAndWindow & 0xffff;
+    packet.hasTimestamp = (kind & Kind.HAS_TIMESTAMP) !== 0;
+    packet.timestampValue = words[row + Row.TIMESTAMP];
+    if (kind & Kind.HAS_RARE_OPTIONS) store.getRareOptions(slot, packet);
+    else packet.sackCount = 0;
+    carrier.lastAckDigest = ackDigest(packet.acknowledgment, flagsAndWindow);
+    if (carrier.reverse.sent >= 0) trackReceiver(carrier.reverse, packet);
+  };
+
+  const isNextSegment = (flow: FlowState, row: number, kind: number, flagsAndWindow: number): boolean => {
+    const { payloadBytes } = packet;
+    const sequence = words[row + Row.SEQUENCE];
+    return (
+      sequence === flow.nextSequence &&
+      (sequence >= 0 || sequence + payloadBytes < 0) &&
+      payloadBytes > 1 &&
+      payloadBytes <= flow.segmentBytes &&
+      flow.acks > 0 &&
+      hasRoom(flow) &&
+      packet.timeSeconds - flow.lastDataSeconds <= MIN_TIMEOUT_SECONDS &&
+      ackDigest(words[row + Row.ACKNOWLEDGMENT], flagsAndWindow) === flow.lastAckDigest &&
+      (kind & (Kind.HAS_RARE_OPTIONS | (Ecn.CONGESTION_EXPERIENCED << Kind.CLASS_SHIFT))) === 0 &&
+      ((flow.traits & Trait.STAMPED) !== 0 || (kind & Kind.HAS_TIMESTAMP) === 0)
+    );
+  };
+
+  const takeTimestamp = (flow: FlowState, row: number): void => {
+    const timestampValue = words[row + Row.TIMESTAMP];
+    if ((packet.timestampEcho = words[row + Row.ECHO]) !== flow.lastEcho) readEcho(flow, packet);
     if (((timestampValue - flow.lastTimestamp) | 0) > 0) flow.lastTimestamp = timestampValue;
-  }
-  flow.addPayload(packet);
-  const end = (flow.sent += payloadBytes);
-  flow.board.push(flow, end, SEEN_ONCE, packet);
-  flow.nextSequence = nextSequence;
-  flow.lastDataSeconds = timeSeconds;
-  if (end - flow.acknowledged > flow.maxFlightBytes) flow.maxFlightBytes = end - flow.acknowledged;
-  return true;
+  };
+
+  const takePayload = (flow: FlowState): void => {
+    const { payloadBytes } = packet;
+    flow.addPayload(packet);
+    const end = (flow.sent += payloadBytes);
+    flow.board.append(flow, end, SEEN_ONCE, packet);
+    flow.nextSequence = (flow.nextSequence + payloadBytes) | 0;
+    flow.lastDataSeconds = packet.timeSeconds;
+    if (end - flow.acknowledged > flow.maxFlightBytes) flow.maxFlightBytes = end - flow.acknowledged;
+  };
+
+  return function takeSteady(start, end) {
+    for (let slot = start | 0; slot < end; slot++) {
+      const row = rowAt(slot);
+      const tag = words[row + Row.TAG];
+      const flow = tag < 0 ? null : tagged[tag];
+      const kind = words[row + Row.KIND];
+      const flagsAndWindow = words[row + Row.FLAGS_AND_WINDOW];
+      if (flow === null || !isSteady(flow, kind, flagsAndWindow >> 16)) return slot;
+      packet.timeSeconds = times[row >> 1];
+      packet.wireBytes = words[row + Row.WIRE_BYTES];
+      packet.payloadBytes = words[row + Row.PAYLOAD_BYTES];
+      if (packet.payloadBytes === 0) takeBareAck(flow, slot, kind, flagsAndWindow);
+      else if (!isNextSegment(flow, row, kind, flagsAndWindow)) return slot;
+      else {
+        if (kind & Kind.HAS_TIMESTAMP) takeTimestamp(flow, row);
+        takePayload(flow);
+      }
+      flow.packets++;
+      flow.wireBytes += packet.wireBytes;
+      flow.endSeconds = packet.timeSeconds;
+      flow.direction.load.add(packet, flow.id);
+      if (listener === undefined) continue;
+      store.get(slot, packet);
+      listener.onFlowPacket(packet, flow.id);
+    }
+    return end;
+  };
 }

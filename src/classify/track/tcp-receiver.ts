@@ -10,14 +10,14 @@ import { startProbe } from "./timestamps.js";
 /** An ACK sooner than this share of the least time to an ACK answers the first copy, not the retransmission. */
 const TOO_SOON_SHARE = 0.5;
 
-export const ackDigest = ({ acknowledgment, window, tcpFlags }: Packet): number =>
-  acknowledgment ^ Math.imul(window | ((tcpFlags & TcpFlag.ECE) << 16), 0x9e3779b1);
+export const ackDigest = (acknowledgment: number, flagsAndWindow: number): number =>
+  acknowledgment ^ Math.imul(flagsAndWindow & ((TcpFlag.ECE << 16) | 0xffff), 0x9e3779b1);
 
 /** Whether a packet of `carrier` says something of the opposite flow. Data mostly repeats the last ACK. */
 export function carriesNews(carrier: FlowState, packet: Packet): boolean {
   const { tcpFlags } = packet;
   if ((tcpFlags & (TcpFlag.ACK | TcpFlag.RST)) !== TcpFlag.ACK) return false;
-  const digest = ackDigest(packet);
+  const digest = ackDigest(packet.acknowledgment, (tcpFlags << 16) | packet.window);
   if (digest === carrier.lastAckDigest && packet.payloadBytes > 0 && packet.sackCount === 0) return false;
   carrier.lastAckDigest = digest;
   return carrier.reverse.sent >= 0;

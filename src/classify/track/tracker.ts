@@ -11,7 +11,7 @@ import type { FlowState } from "./flow-state.js";
 import { type FlowLimits, FlowTable } from "./flow-table.js";
 import { logFreshHoles } from "./holes.js";
 import { mayBeGiant, splitGiant, wireSegmentBytes } from "./offload.js";
-import { trackBareAck, trackNextSegment } from "./steady.js";
+import { type SteadyPath, steadyPath } from "./steady.js";
 import { carriesNews, trackReceiver } from "./tcp-receiver.js";
 import { trackSender } from "./tcp-sender.js";
 
@@ -21,6 +21,7 @@ export class Tracker implements PacketSink {
   readonly clock = new ClockSteps();
   private lastSeconds = -Infinity;
   private readonly packet = new Packet();
+  private steady?: { store: PacketStore; take: SteadyPath };
 
   constructor(
     private readonly listener?: FlowPacketListener,
@@ -41,29 +42,13 @@ export class Tracker implements PacketSink {
       this.clock.add(store.secondsOf(slot));
     this.lastSeconds = store.secondsOf(end - 1);
     const tagsHold = this.flows.keepTagsFresh(store.secondsOf(start), this.lastSeconds);
-    for (let slot = start; (slot = tagsHold ? this.takeSteady(store, slot, end) : slot) < end; slot++) {
+    if (this.steady?.store !== store)
+      this.steady = { store, take: steadyPath(store, this.flows.tagged, this.listener) };
+    const takeSteady = this.steady.take;
+    for (let slot = start; (slot = tagsHold ? takeSteady(slot, end) : slot) < end; slot++) {
       store.get(slot, this.packet);
       this.take(this.packet, store.tagOf(slot));
     }
-  }
-
-  /** Takes packets for as long as they are steady, and returns the first slot that it left. */
-  private takeSteady(store: PacketStore, start: number, end: number): number {
-    const { packet, flows, listener } = this;
-    for (let slot = start | 0; slot < end; slot++) {
-      const flow = store.getSegment(slot, packet) ? flows.flowOfTag(store.tagOf(slot)) : null;
-      if (flow === null) return slot;
-      const isTaken = packet.payloadBytes > 0 ? trackNextSegment(flow, packet) : trackBareAck(flow, packet);
-      if (isTaken === false) return slot;
-      flow.packets++;
-      flow.wireBytes += packet.wireBytes;
-      flow.endSeconds = packet.timeSeconds;
-      flow.direction.load.add(packet, flow.id);
-      if (listener === undefined) continue;
-      store.get(slot, packet);
-      listener.onFlowPacket(packet, flow.id);
-    }
-    return end;
   }
 
   private take(packet: Packet, tag: number): void {

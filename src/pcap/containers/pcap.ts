@@ -88,7 +88,7 @@ class PcapParser implements RecordParser {
   }
 
   /** Stops at a record that is not whole, or at a file's header. */
-  private parseRecords(batch: RecordBatch, start: number, end: number): number {
+  private readonly parseRecords = (batch: RecordBatch, start: number, end: number): number => {
     // Comparisons and masks tell V8 the types and ranges, which spares it tests at each field.
     const littleEndian = this.layout.littleEndian === true;
     const mayHaveSwappedLengths = this.layout.mayHaveSwappedLengths === true;
@@ -120,7 +120,7 @@ class PcapParser implements RecordParser {
       at = (frameAt + capturedBytes) & OFFSET_MASK;
     }
     return at;
-  }
+  };
 }
 
 /** How many of the first records make sense if their headers are `recordHeaderBytes` long. */
