@@ -7,8 +7,9 @@ import { build } from "rolldown";
 
 /** Packages, and the `#` names of package.json. */
 const EXTERNAL = /^[@#\w](?!:)/;
-/** What `measure` loads before its first packet: the pass over the packets, and the command's own small modules. */
+/** What `measure` loads before its first packet: a thread's start, the pass, and the command's own small modules. */
 const GROUPS = [
+  { name: "start", test: /src.pcap.thread.start/ },
   {
     name: "pass",
     test: /src.(units|classify.(track|observe|measurement)|pcap.(packet|sink|tagger|address|selection|read-capture|thread|input.sources))/,

@@ -1,16 +1,20 @@
 #!/usr/bin/env node
-import { CommanderError } from "commander";
-import { ExitCode, reportFailure } from "./exit.js";
-import { buildProgram } from "./program.js";
+import { statSync } from "node:fs";
+import { isWorthAThread, startThreadEarly } from "../pcap/thread/start.js";
+
+function bytesOf(path: string): number {
+  try {
+    return statSync(path).size;
+  } catch {
+    return 0;
+  }
+}
+
+// A thread takes as long to start as the command takes to load, so a large file has both happen at once.
+if (process.argv.slice(2).map(bytesOf).some(isWorthAThread)) startThreadEarly();
 
 // A failed write reaches the code that made it. Without a listener it would also end the process with a stack trace.
 process.stdout.on("error", () => {});
 process.stderr.on("error", () => {});
 
-try {
-  await buildProgram().parseAsync();
-} catch (error) {
-  if (error instanceof CommanderError)
-    process.exitCode = error.exitCode === 0 ? ExitCode.DONE : ExitCode.WRONG_USAGE;
-  else process.exitCode = reportFailure(error);
-}
+await (await import("./program.js")).runProgram();

@@ -1,6 +1,7 @@
-import { Command, type Option } from "commander";
+import { Command, CommanderError, type Option } from "commander";
 import { VERSION } from "../analysis/version.js";
 import { printable } from "../report/text.js";
+import { ExitCode, reportFailure } from "./exit.js";
 import {
   linkFlags,
   outputFlags,
@@ -91,7 +92,7 @@ function examplesText(examples: string[]): string {
   return `\nExamples:\n${examples.map((example) => `  bufferfit ${example}`).join("\n")}`;
 }
 
-export function buildProgram(): Command {
+function buildProgram(): Command {
   const entries = commands();
   const program = new Command("bufferfit")
     .description("Tells how large a link's buffer should be, from a packet capture.")
@@ -122,4 +123,15 @@ export function buildProgram(): Command {
     });
   }
   return program;
+}
+
+/** Runs the command that the process was given, and sets its exit code. */
+export async function runProgram(): Promise<void> {
+  try {
+    await buildProgram().parseAsync();
+  } catch (error) {
+    if (error instanceof CommanderError)
+      process.exitCode = error.exitCode === 0 ? ExitCode.DONE : ExitCode.WRONG_USAGE;
+    else process.exitCode = reportFailure(error);
+  }
 }

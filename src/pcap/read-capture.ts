@@ -1,4 +1,3 @@
-import { availableParallelism } from "node:os";
 import { sum } from "../units/statistics.js";
 import type { CaptureSource, ReadOptions, ReadResult } from "./capture.js";
 import { resolveSources } from "./input/sources.js";
@@ -6,9 +5,8 @@ import { PacketStore } from "./packet-store.js";
 import { Selector } from "./selection.js";
 import { BlockWriter, handOn, type PacketSink } from "./sink.js";
 import { readInThread } from "./thread/read-in-thread.js";
+import { isWorthAThread } from "./thread/start.js";
 
-/** Below this, starting a thread takes longer than it saves. */
-const THREAD_WORTHY_BYTES = 32 << 20;
 /** Within one thread, a block that stays in the processor's cache. */
 const BLOCK_PACKETS = 1 << 10;
 
@@ -24,8 +22,8 @@ export async function readCapture(
   new Selector(options.selection); // refuses a wrong selection before any file is touched
   const files = await resolveSources(sources);
   // A stream belongs to this thread, and makes the sum NaN.
-  const isLarge = sum(files.map(({ sizeBytes }) => sizeBytes ?? NaN)) >= THREAD_WORTHY_BYTES;
-  if (isLarge && availableParallelism() > 1) return readInThread(sources, sink, options);
+  const captureBytes = sum(files.map(({ sizeBytes }) => sizeBytes ?? NaN));
+  if (isWorthAThread(captureBytes)) return readInThread(sources, sink, options);
   const store = new PacketStore(new ArrayBuffer(PacketStore.bytesFor(BLOCK_PACKETS)));
   const writer = new BlockWriter(store, BLOCK_PACKETS, (start, end) => {
     handOn(store, start, end, sink);

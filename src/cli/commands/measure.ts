@@ -1,6 +1,4 @@
 import { measure } from "../../analysis/measure.js";
-import { anonymize } from "../../report/anonymize.js";
-import { summarizeMeasurement } from "../../report/terminal.js";
 import { ExitCode } from "../exit.js";
 import { checkDestinations } from "../files/destinations.js";
 import { measureOptions, type MeasureFlags } from "../options.js";
@@ -10,8 +8,11 @@ import { dataOutputs, publish, terminalStyle, type DataFlags } from "../publish.
 export async function run(captures: string[], flags: MeasureFlags & DataFlags): Promise<number> {
   const options = measureOptions(flags);
   checkDestinations([flags.json, flags.flowsCsv], captures);
-  const whole = await withProgress((onProgress) => measure(captures, { ...options, onProgress }));
-  const measurement = flags.anonymize ? anonymize(whole) : whole;
+  const [whole, { summarizeMeasurement }] = await Promise.all([
+    withProgress((onProgress) => measure(captures, { ...options, onProgress })),
+    import("../../report/terminal.js"),
+  ]);
+  const measurement = flags.anonymize ? (await import("../../report/anonymize.js")).anonymize(whole) : whole;
   await publish(await dataOutputs(flags, measurement), () =>
     summarizeMeasurement(measurement, terminalStyle()),
   );

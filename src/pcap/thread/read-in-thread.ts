@@ -1,12 +1,11 @@
 import { on } from "node:events";
-import { createRequire } from "node:module";
 import { setImmediate } from "node:timers/promises";
-import { Worker } from "node:worker_threads";
 import { InputError } from "../../units/errors.js";
 import type { CaptureSource, ReadOptions, ReadResult } from "../capture.js";
 import { PacketStore } from "../packet-store.js";
 import { handOn, type PacketSink } from "../sink.js";
 import { BLOCK_PACKETS, RING_BLOCKS, type Job, type Message } from "./ring.js";
+import { takeThread } from "./start.js";
 
 /** Reads and decodes in another thread while this one runs the sink. The sources must be paths. */
 export async function readInThread(
@@ -21,10 +20,8 @@ export async function readInThread(
     spentBlocks: new Int32Array(new SharedArrayBuffer(Int32Array.BYTES_PER_ELEMENT)),
   };
   const store = new PacketStore(job.packets);
-  const worker = new Worker(createRequire(import.meta.url).resolve("#reading-thread"), {
-    workerData: job,
-    execArgv: [],
-  });
+  const worker = takeThread();
+  worker.postMessage(job);
   const messages = on(worker, "message") as AsyncIterator<[Message]>;
   try {
     for (let blocks = 0; ;) {

@@ -1,5 +1,6 @@
 // The reading thread's entry.
-import { parentPort, workerData } from "node:worker_threads";
+import { once } from "node:events";
+import { parentPort } from "node:worker_threads";
 import { InputError } from "../../units/errors.js";
 import { resolveSources } from "../input/sources.js";
 import { PacketStore } from "../packet-store.js";
@@ -7,7 +8,10 @@ import { readFiles } from "../read-files.js";
 import { BlockWriter } from "../sink.js";
 import { BLOCK_PACKETS, RING_BLOCKS, type Job, type Message } from "./ring.js";
 
-const job = workerData as Job;
+/** Each message costs the sink's thread as much as hundreds of packets. */
+const PROGRESS_STEP_MILLISECONDS = 50;
+
+const [job] = (await once(parentPort!, "message")) as [Job];
 
 function post(message: Message): void {
   parentPort?.postMessage(message);
@@ -23,10 +27,16 @@ function sendBlock(start: number, end: number): number {
   return (sentBlocks % RING_BLOCKS) * BLOCK_PACKETS;
 }
 
+let progressDueMilliseconds = 0;
+
+function onProgress(readBytes: number, totalBytes: number | null): void {
+  if (performance.now() < progressDueMilliseconds && readBytes !== totalBytes) return;
+  progressDueMilliseconds = performance.now() + PROGRESS_STEP_MILLISECONDS;
+  post({ kind: "progress", readBytes, totalBytes });
+}
+
 try {
   const writer = new BlockWriter(new PacketStore(job.packets), BLOCK_PACKETS, sendBlock);
-  const onProgress = (readBytes: number, totalBytes: number | null): void =>
-    post({ kind: "progress", readBytes, totalBytes });
   const result = await readFiles(await resolveSources(job.sources), writer, { ...job.options, onProgress });
   post({ kind: "result", result });
 } catch (error) {
