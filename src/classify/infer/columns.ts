@@ -13,9 +13,19 @@ function fillWhere(indexes: Int32Array, test: (index: number) => boolean): numbe
   return found;
 }
 
-/** The values at those indexes. */
+/** The values at those indexes. V8 runs a loop faster if it sees only one kind of column. */
 export function pick<Column extends Float64Array | Int32Array>(values: Column, indexes: Int32Array): Column {
-  const picked = new (values.constructor as new (length: number) => Column)(indexes.length);
+  return (values instanceof Int32Array ? pickWholes(values, indexes) : pickReals(values, indexes)) as Column;
+}
+
+function pickWholes(values: Int32Array, indexes: Int32Array): Int32Array {
+  const picked = new Int32Array(indexes.length);
+  for (let at = 0; at < indexes.length; at++) picked[at] = values[indexes[at]];
+  return picked;
+}
+
+function pickReals(values: Float64Array, indexes: Int32Array): Float64Array {
+  const picked = new Float64Array(indexes.length);
   for (let at = 0; at < indexes.length; at++) picked[at] = values[indexes[at]];
   return picked;
 }
