@@ -85,15 +85,18 @@ export class Scoreboard {
   /** Takes off the segments that are acknowledged and were seen once. Returns when the last of them passed, or NaN. */
   dropSeenOnce(flow: FlowFields): number {
     const { values } = this;
-    let sentSeconds = NaN;
-    for (; flow.firstSegment < flow.nextSegment; flow.firstSegment++) {
-      const at = slotOf(flow, flow.firstSegment);
-      const end = values[at + END];
-      if (end > flow.acknowledged || values[at + MARK] !== SEEN_ONCE) break;
-      flow.boardStart = end;
-      sentSeconds = values[at + TIME];
+    const { acknowledged, nextSegment } = flow;
+    let segment = flow.firstSegment;
+    let last = -1;
+    for (; segment < nextSegment; segment++) {
+      const at = slotOf(flow, segment);
+      if (values[at + END] > acknowledged || values[at + MARK] !== SEEN_ONCE) break;
+      last = at;
     }
-    return sentSeconds;
+    if (last < 0) return NaN;
+    flow.firstSegment = segment;
+    flow.boardStart = values[last + END];
+    return values[last + TIME];
   }
 
   dropFirst(flow: FlowFields): void {

@@ -8,7 +8,7 @@ import type { FlowState } from "./flow-state.js";
 import { hasRoom, SEEN_ONCE } from "./scoreboard.js";
 import { ackDigest, trackReceiver } from "./tcp-receiver.js";
 import { CONTROL_FLAGS, MIN_TIMEOUT_SECONDS } from "./tcp-sender.js";
-import { readEcho } from "./timestamps.js";
+import { isEchoAwaited, readEcho } from "./timestamps.js";
 
 /** Takes the packets from `start` on for as long as they are steady, and returns the first slot that it left. */
 export type SteadyPath = (start: number, end: number) => number;
@@ -61,7 +61,9 @@ export function steadyPath(
 
   const takeTimestamp = (flow: FlowState, row: number): void => {
     const timestampValue = words[row + Row.TIMESTAMP];
-    if ((packet.timestampEcho = words[row + Row.ECHO]) !== flow.lastEcho) readEcho(flow, packet);
+    const echo = (packet.timestampEcho = words[row + Row.ECHO]);
+    if (isEchoAwaited(flow, echo) && echo !== flow.lastEcho) readEcho(flow, packet);
+    flow.lastEcho = echo;
     if (((timestampValue - flow.lastTimestamp) | 0) > 0) flow.lastTimestamp = timestampValue;
   };
 

@@ -38,6 +38,13 @@ export function startProbe(flow: FlowState, ack: Packet): void {
     timeSeconds + Math.max(thinnedSeconds, (timeSeconds - probes[TIME]) * PROBE_SPACING_SHARE);
 }
 
+const answersProbe = (flow: FlowState, echo: number): boolean =>
+  flow.probeCount > 0 && ((echo - flow.awaitedEcho) | 0) >= 0;
+
+/** Whether `readEcho` would do more than remember it. */
+export const isEchoAwaited = (flow: FlowState, echo: number): boolean =>
+  flow.echoedAcknowledged >= 0 || answersProbe(flow, echo);
+
 /**
  * The first data that echoes a probe times the sender's half of the RTT. The last shows what the sender had in flight
  * once it had used that ACK. Call it for each new echo, before the packet's own data is counted as sent.
@@ -47,7 +54,7 @@ export function readEcho(flow: FlowState, data: Packet): void {
   flow.lastEcho = timestampEcho;
   if (flow.echoedAcknowledged >= 0) flow.addFlight(flow.sent - flow.echoedAcknowledged);
   flow.echoedAcknowledged = -1;
-  if (flow.probeCount === 0 || ((timestampEcho - flow.awaitedEcho) | 0) < 0) return;
+  if (!answersProbe(flow, timestampEcho)) return;
 
   const { probes } = flow;
   const end = FIELDS * flow.probeCount;
