@@ -145,11 +145,7 @@ class PcapngParser implements RecordParser {
     requireFields(at, PacketField.DATA + capturedBytes, end);
     const optionsAt = at + PacketField.DATA + padded(capturedBytes);
     const direction = optionsAt < end ? this.readPacketOptions(optionsAt, end, from) : Direction.UNKNOWN;
-    this.lastTime = this.time(
-      from,
-      this.u32(at + PacketField.TIME_HIGH),
-      this.u32(at + PacketField.TIME_LOW),
-    );
+    this.readTime(at, from);
     this.batch.add(this.lastTime, at + PacketField.DATA, capturedBytes, wireBytes, from.id, direction);
   }
 
@@ -195,24 +191,18 @@ class PcapngParser implements RecordParser {
     from.lostInTotal = inTotal;
   }
 
-  private time(from: SectionInterface, high: number, low: number): number {
-    if (Math.abs(high - from.anchor.high) >= 2 ** 20) {
-      const ticksPerSecond = BigInt(from.ticksPerSecond);
-      const seconds = ((BigInt(high) << 32n) + BigInt(low)) / ticksPerSecond;
-      const ticks = seconds * ticksPerSecond;
-      from.anchor = {
-        seconds: Number(seconds),
-        high: Number(ticks >> 32n),
-        low: Number(ticks & 0xffffffffn),
-      };
-    }
+  private readTime(at: number, from: SectionInterface): void {
+    const { view } = this.batch;
+    const high = view.getUint32(at + PacketField.TIME_HIGH, this.littleEndian);
+    const low = view.getUint32(at + PacketField.TIME_LOW, this.littleEndian);
+    if (Math.abs(high - from.anchor.high) >= 2 ** 20) from.anchor = anchorBefore(high, low, from);
     const { anchor, ticksPerSecond } = from;
     const ticks = (high - anchor.high) * 2 ** 32 + (low - anchor.low);
     const seconds = Math.floor(ticks / ticksPerSecond);
     const nanoseconds = Math.round(
       (ticks - seconds * ticksPerSecond) * (NANOSECONDS_PER_SECOND / ticksPerSecond),
     );
-    return this.file.clock.time(from.offsetSeconds + anchor.seconds + seconds, nanoseconds);
+    this.lastTime = this.file.clock.time(from.offsetSeconds + anchor.seconds + seconds, nanoseconds);
   }
 
   private interfaceAt(at: number, number: number): SectionInterface {
@@ -253,6 +243,13 @@ class PcapngParser implements RecordParser {
   private u32(at: number): number {
     return this.batch.view.getUint32(at, this.littleEndian);
   }
+}
+
+function anchorBefore(high: number, low: number, from: SectionInterface): SectionInterface["anchor"] {
+  const ticksPerSecond = BigInt(from.ticksPerSecond);
+  const seconds = ((BigInt(high) << 32n) + BigInt(low)) / ticksPerSecond;
+  const ticks = seconds * ticksPerSecond;
+  return { seconds: Number(seconds), high: Number(ticks >> 32n), low: Number(ticks & 0xffffffffn) };
 }
 
 function padded(length: number): number {
