@@ -41,7 +41,6 @@ export const enum Kind {
   HAS_TIMESTAMP = 1 << 23,
   HAS_RARE_OPTIONS = 1 << 24,
   HAS_DEPARTURE = 1 << 25,
-  IPV4_WITH_PORTS = (4 << VERSION_SHIFT) | HAS_PORTS,
 }
 
 /** The mask tells V8 that no index into the row can overflow, which spares a test at each. */
@@ -97,11 +96,15 @@ export class PacketStore {
 
   /** Replaces only the addresses and ports. */
   putEnds(slot: number, packet: Packet): void {
+    this.putAddresses(slot, packet);
+    this.words[rowAt(slot) + Row.PORTS] = joinPorts(packet.sourcePort, packet.destinationPort);
+  }
+
+  putAddresses(slot: number, packet: Packet): void {
     const { words } = this;
     const at = rowAt(slot);
     words[at + Row.SOURCE] = packet.source3;
     words[at + Row.DESTINATION] = packet.destination3;
-    words[at + Row.PORTS] = joinPorts(packet.sourcePort, packet.destinationPort);
     if (packet.ipVersion === 6) this.putIpv6(this.rareAt(slot), packet);
   }
 

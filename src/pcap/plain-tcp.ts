@@ -1,5 +1,5 @@
-// A short cut for what most of a large capture is: TCP in unfragmented IPv4, in Ethernet with one VLAN tag at most.
-// It fills a packet's row straight from the frame, with the values that the layers would give.
+// A short cut for what most of a large capture is: TCP right after a plain IP header, in Ethernet with one VLAN tag at
+// most. It fills a packet's row straight from the frame, with the values that the layers would give.
 import { NANOSECONDS_PER_SECOND } from "./containers/container.js";
 import { directionOf, interfaceOf } from "./containers/point.js";
 import { OFFSET_MASK, RECORD_WORDS, type RecordBatch, RecordWord } from "./containers/record-batch.js";
@@ -7,7 +7,7 @@ import { isInSample } from "./copies/duplicate-filter.js";
 import type { Interface } from "./interfaces.js";
 import { EthernetField, VLAN_TAG_BYTES, VLAN_TYPE, wayOfEthernet } from "./layers/ethernet.js";
 import { ETHERNET_HEADER_BYTES, Next } from "./layers/frame.js";
-import { V4, V4_FRAGMENT_BITS } from "./layers/ip.js";
+import { readIpv6Addresses, V4, V4_FRAGMENT_BITS, V6 } from "./layers/ip.js";
 import { readOptions, TcpField, USUAL_TIMESTAMP, USUAL_TIMESTAMP_BYTES } from "./layers/tcp.js";
 import { Kind, type PacketStore, Row, rowAt } from "./packet-store.js";
 import { IpProtocol, Packet } from "./packet.js";
@@ -15,12 +15,15 @@ import type { Tagger } from "./tagger.js";
 
 /** The EtherType, then the version and length of a header without options. */
 const PLAIN_IPV4 = (Next.IPV4 << 8) | 0x45;
-const PLAIN_KIND = Kind.IS_TCP | Kind.IPV4_WITH_PORTS | IpProtocol.TCP;
+/** The EtherType, then the version. */
+const PLAIN_IPV6 = (Next.IPV6 << 4) | 6;
+const PLAIN_KIND = Kind.IS_TCP | Kind.HAS_PORTS | IpProtocol.TCP;
 
 export class PlainTcp {
   /** The bytes, as the file records them, of all frames that were stored. */
   recordedBytes = 0;
-  private readonly options = new Packet();
+  /** Carries unusual options and IPv6 addresses to the store. */
+  private readonly packet = new Packet();
 
   constructor(
     private readonly store: PacketStore,
@@ -58,20 +61,32 @@ export class PlainTcp {
         typeAndClass = view.getInt32(at + EthernetField.TYPE + VLAN_TAG_BYTES);
         ip += VLAN_TAG_BYTES;
       }
-      const tcp = ip + V4.BYTES;
+      const isIpv4 = typeAndClass >>> 8 === PLAIN_IPV4;
+      const tcp = ip + (isIpv4 ? V4.BYTES : V6.BYTES);
       const options = tcp + TcpField.OPTIONS;
-      if (typeAndClass >> 8 !== PLAIN_IPV4 || options > capturedEnd) break;
-      if ((view.getInt32(ip + V4.FRAGMENT) & ((V4_FRAGMENT_BITS << 16) | 0xff)) !== IpProtocol.TCP) break;
+      if (options > capturedEnd) break;
+      let packetEnd, ipId, kind;
+      if (isIpv4) {
+        if ((view.getInt32(ip + V4.FRAGMENT) & ((V4_FRAGMENT_BITS << 16) | 0xff)) !== IpProtocol.TCP) break;
+        const lengthAndId = view.getInt32(ip + V4.LENGTH);
+        packetEnd = ip + (lengthAndId >>> 16);
+        ipId = lengthAndId & 0xffff;
+        kind = PLAIN_KIND | (4 << Kind.VERSION_SHIFT) | ((typeAndClass & 0xff) << Kind.CLASS_SHIFT);
+      } else {
+        if (typeAndClass >>> 12 !== PLAIN_IPV6 || view.getUint8(ip + V6.NEXT_HEADER) !== IpProtocol.TCP)
+          break;
+        packetEnd = tcp + view.getUint16(ip + V6.LENGTH);
+        ipId = 0;
+        kind = PLAIN_KIND | (6 << Kind.VERSION_SHIFT) | (((typeAndClass >> 4) & 0xff) << Kind.CLASS_SHIFT);
+      }
 
-      const lengthAndId = view.getInt32(ip + V4.LENGTH);
       const offsetFlagsWindow = view.getInt32(tcp + TcpField.DATA_OFFSET);
-      const packetEnd = ip + (lengthAndId >>> 16);
       const payload = tcp + 4 * (offsetFlagsWindow >>> 28);
       const sequence = view.getInt32(tcp + TcpField.SEQUENCE);
       const acknowledgment = view.getInt32(tcp + TcpField.ACKNOWLEDGMENT);
       const way = wayOfEthernet(view, at);
       if (payload < options || payload > packetEnd) break;
-      if (isInSample(sequence ^ acknowledgment, view.getUint16(tcp + TcpField.CHECKSUM), lengthAndId)) break;
+      if (isInSample(sequence ^ acknowledgment, view.getUint16(tcp + TcpField.CHECKSUM), ipId)) break;
       if (way === 0 && directionOf(records[record + RecordWord.POINT]) !== 0) break;
 
       const row = rowAt(slot);
@@ -80,16 +95,17 @@ export class PlainTcp {
       rowTimes[row >> 1] = (times[index & OFFSET_MASK] - originTime) / NANOSECONDS_PER_SECOND;
       words[row + Row.WIRE_BYTES] = Math.max(frameBytes - checksumBytes, packetEnd - at);
       words[row + Row.WAY] = way;
-      words[row + Row.INTERFACE_AND_ID] = (id << 16) | (lengthAndId & 0xffff);
-      const source = (words[row + Row.SOURCE] = view.getInt32(ip + V4.SOURCE));
-      const destination = (words[row + Row.DESTINATION] = view.getInt32(ip + V4.DESTINATION));
+      words[row + Row.INTERFACE_AND_ID] = (id << 16) | ipId;
       const ports = (words[row + Row.PORTS] = view.getInt32(tcp + TcpField.SOURCE_PORT));
-      words[row + Row.TAG] = this.tagger.tagOf(source, destination, ports, IpProtocol.TCP);
+      if (isIpv4) {
+        const source = (words[row + Row.SOURCE] = view.getInt32(ip + V4.SOURCE));
+        const destination = (words[row + Row.DESTINATION] = view.getInt32(ip + V4.DESTINATION));
+        words[row + Row.TAG] = this.tagger.tagOfIpv4(source, destination, ports, IpProtocol.TCP);
+      } else words[row + Row.TAG] = this.storeIpv6Addresses(view, ip, ports, slot);
       words[row + Row.PAYLOAD_BYTES] = packetEnd - payload;
       words[row + Row.SEQUENCE] = sequence;
       words[row + Row.ACKNOWLEDGMENT] = acknowledgment;
       words[row + Row.FLAGS_AND_WINDOW] = offsetFlagsWindow & 0xffffff;
-      let kind = PLAIN_KIND | ((typeAndClass & 0xff) << Kind.CLASS_SHIFT);
       const hasOnlyTimestamp =
         payload === options + USUAL_TIMESTAMP_BYTES &&
         payload <= capturedEnd &&
@@ -106,6 +122,13 @@ export class PlainTcp {
     return index - start;
   };
 
+  /** Returns the packet's tag. */
+  private storeIpv6Addresses(view: DataView, ip: number, ports: number, slot: number): number {
+    readIpv6Addresses(view, ip, this.packet);
+    this.store.putAddresses(slot, this.packet);
+    return this.tagger.tagOfIpv6(this.packet, ports, IpProtocol.TCP);
+  }
+
   private storeOptions(
     view: DataView,
     start: number,
@@ -113,7 +136,7 @@ export class PlainTcp {
     capturedEnd: number,
     slot: number,
   ): number {
-    readOptions(view, start, end, capturedEnd, this.options);
-    return this.store.putOptions(slot, this.options);
+    readOptions(view, start, end, capturedEnd, this.packet);
+    return this.store.putOptions(slot, this.packet);
   }
 }

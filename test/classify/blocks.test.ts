@@ -3,7 +3,7 @@ import { conclude } from "../../src/classify/infer/conclude.js";
 import { Tracker } from "../../src/classify/track/tracker.js";
 import { TcpFlag } from "../../src/pcap/packet.js";
 import { readCapture } from "../../src/pcap/read-capture.js";
-import { CLIENT, SERVER } from "../pcap/support.js";
+import { byTime, CLIENT, SERVER } from "../pcap/support.js";
 import { capture, tcp, udp } from "../support/capture-builder.js";
 import { Conversation } from "./conversation.js";
 
@@ -68,6 +68,16 @@ describe("packets in blocks give what they give one by one", () => {
     const { frames } = new Conversation(CLIENT, SERVER, -20_000).open().rounds(0.1, 20, 10);
     const { warnings } = await expectSameBothWays(capture(frames));
     expect(warnings.map(({ code }) => code).join()).toMatch(/wrap/);
+  });
+
+  test("in IPv6, between hosts that differ only in their networks", async () => {
+    const frames = [1, 2].flatMap(
+      (network) =>
+        new Conversation(`[2001:db8:${network}::1]:40000`, "[2001:db8::2]:80").open().rounds(0.1, 20, 10)
+          .frames,
+    );
+    const { flows } = await expectSameBothWays(capture(byTime(frames)));
+    expect(flows.map(({ src }) => src)).toEqual(["2001:db8:1::1", "2001:db8:2::1"]);
   });
 
   test("where more flows take turns than there are tags", async () => {

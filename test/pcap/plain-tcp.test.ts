@@ -11,19 +11,21 @@ import { pcap, tcp } from "../support/capture-builder.js";
 import { hex, read, segments } from "./support.js";
 
 const stamps = { timestampValue: -5, timestampEcho: 7 };
-const untagged = [
-  tcp({ payloadBytes: 1448, sequence: -9, trafficClass: 0xb9, ...stamps }),
-  tcp({ acknowledgment: 3, window: 65535 }),
-  tcp({ sack: [[1, 2]], ...stamps }),
-  tcp({ tcpFlags: TcpFlag.SYN, maxSegmentBytes: 1460, windowScale: 7, ...stamps }),
-].map(({ bytes }) => Buffer.from(bytes));
+const untagged = [{}, { from: "[2001:db8:1:2:3:4:5:6]:40000", to: "[2001:db9:7:8:9:a:b:c]:80" }]
+  .flatMap((ends) => [
+    tcp({ ...ends, payloadBytes: 1448, sequence: -9, trafficClass: 0xb9, ...stamps }),
+    tcp({ ...ends, acknowledgment: 3, window: 65535 }),
+    tcp({ ...ends, sack: [[1, 2]], ...stamps }),
+    tcp({ ...ends, tcpFlags: TcpFlag.SYN, maxSegmentBytes: 1460, windowScale: 7, ...stamps }),
+  ])
+  .map(({ bytes }) => Buffer.from(bytes));
 const tagged = untagged.map((bytes) =>
   Buffer.concat([bytes.subarray(0, 12), hex("8100 0014"), bytes.subarray(12)]),
 );
 const records = fc.record({
   frame: fc.constantFrom(...untagged, ...tagged),
-  changes: fc.array(fc.tuple(fc.nat(80), fc.nat(255)), { maxLength: 3 }),
-  snapBytes: fc.oneof(fc.constant(96), fc.integer({ min: 0, max: 96 })),
+  changes: fc.array(fc.tuple(fc.nat(100), fc.nat(255)), { maxLength: 3 }),
+  snapBytes: fc.oneof(fc.constant(116), fc.nat(116)),
   missingBytes: fc.nat(2000),
   checksumBytes: fc.constantFrom(0, 4),
   direction: fc.nat(2),
@@ -37,7 +39,7 @@ function stored(store: PacketStore, slot: number) {
 }
 
 test("the short cut stores what the layers do, or leaves the frame to them", () => {
-  let taken = 0;
+  const taken = { 4: 0, 6: 0 };
   const property = fc.property(records, (record) => {
     const batch = new RecordBatch(256);
     record.frame.copy(batch.bytes.fill(0));
@@ -55,16 +57,16 @@ test("the short cut stores what the layers do, or leaves the frame to them", () 
     const store = new PacketStore(new ArrayBuffer(PacketStore.bytesFor(2)));
     const tagger = new Tagger();
     if (new PlainTcp(store, tagger).storeRun(batch, 0, 1, from, 0, 0) === 0) return;
-    taken++;
     const decoder = Object.assign(new RecordDecoder(interfaces), { startTime: 0 });
     decoder.decode(batch, 0);
+    taken[decoder.frame.packet.ipVersion]++;
     store.put(1, decoder.frame.packet);
     expect([decoder.frame.isCut, decoder.frame.otherKind]).toEqual([false, null]);
     expect(stored(store, 0)).toEqual(stored(store, 1));
     expect(~store.tagOf(0)).toBe(tagger.tagOfPacket(decoder.frame.packet));
   });
-  fc.assert(property, { numRuns: 5000 });
-  expect(taken).toBeGreaterThan(1000);
+  fc.assert(property, { numRuns: 10_000 });
+  expect(Math.min(taken[4], taken[6])).toBeGreaterThan(1000);
 });
 
 test("a capture that is long enough for the short cut counts each packet once", async () => {

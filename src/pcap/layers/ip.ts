@@ -1,7 +1,7 @@
 // IPv4 (RFC 791) and IPv6 (RFC 8200), with extension headers and fragments.
 import { hashIpv6Address, mix } from "../hash.js";
 import { MAX_FRAME_BYTES } from "../limits.js";
-import { IpProtocol, TcpFlag } from "../packet.js";
+import { IpProtocol, type Packet, TcpFlag } from "../packet.js";
 import { Next, type Frame } from "./frame.js";
 import { clearTcpOptions, tcp } from "./tcp.js";
 import { ipTunnel, udpTunnel } from "./tunnels.js";
@@ -22,7 +22,7 @@ export const enum V4 {
 const V4_MORE_FRAGMENTS = 0x2000;
 const V4_OFFSET_MASK = 0x1fff;
 export const V4_FRAGMENT_BITS = V4_MORE_FRAGMENTS | V4_OFFSET_MASK;
-const enum V6 {
+export const enum V6 {
   VERSION = 0,
   LENGTH = 4,
   NEXT_HEADER = 6,
@@ -71,25 +71,33 @@ export function ipv4(frame: Frame): number {
   return transport(frame);
 }
 
+/** Sets the version too. `at` is the start of the header. */
+export function readIpv6Addresses(view: DataView, at: number, packet: Packet): void {
+  packet.ipVersion = 6;
+  packet.source0 = view.getInt32(at + V6.SOURCE);
+  packet.source1 = view.getInt32(at + V6.SOURCE + 4);
+  packet.source2 = view.getInt32(at + V6.SOURCE + 8);
+  packet.source3 = view.getInt32(at + V6.SOURCE + 12);
+  packet.destination0 = view.getInt32(at + V6.DESTINATION);
+  packet.destination1 = view.getInt32(at + V6.DESTINATION + 4);
+  packet.destination2 = view.getInt32(at + V6.DESTINATION + 8);
+  packet.destination3 = view.getInt32(at + V6.DESTINATION + 12);
+}
+
 export function ipv6(frame: Frame): number {
   if (!frame.has(V6.BYTES)) return Next.NOTHING;
   const { view, at, packet } = frame;
   if (view.getUint8(at + V6.VERSION) >> 4 !== 6) return frame.other("malformed IPv6");
-  packet.ipVersion = 6;
   packet.trafficClass = (view.getUint16(at + V6.VERSION) >> 4) & 0xff;
   packet.ipId = 0;
   packet.protocol = view.getUint8(at + V6.NEXT_HEADER);
-  frame.sourceHash = hashIpv6Address(
-    (packet.source0 = view.getInt32(at + V6.SOURCE)),
-    (packet.source1 = view.getInt32(at + V6.SOURCE + 4)),
-    (packet.source2 = view.getInt32(at + V6.SOURCE + 8)),
-    (packet.source3 = view.getInt32(at + V6.SOURCE + 12)),
-  );
+  readIpv6Addresses(view, at, packet);
+  frame.sourceHash = hashIpv6Address(packet.source0, packet.source1, packet.source2, packet.source3);
   frame.destinationHash = hashIpv6Address(
-    (packet.destination0 = view.getInt32(at + V6.DESTINATION)),
-    (packet.destination1 = view.getInt32(at + V6.DESTINATION + 4)),
-    (packet.destination2 = view.getInt32(at + V6.DESTINATION + 8)),
-    (packet.destination3 = view.getInt32(at + V6.DESTINATION + 12)),
+    packet.destination0,
+    packet.destination1,
+    packet.destination2,
+    packet.destination3,
   );
   frame.hopLimit = view.getUint8(at + V6.HOP_LIMIT);
   enterPayload(frame, V6.BYTES, view.getUint16(at + V6.LENGTH) || unstatedV6Bytes(frame));
