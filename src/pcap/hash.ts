@@ -4,6 +4,7 @@ export function mix(hash: number, word: number): number {
   return product ^ (product >>> 15);
 }
 
+/** Addresses that differ only in their last word never share a hash, which the tagger relies on. */
 export function hashIpv6Address(w0: number, w1: number, w2: number, w3: number): number {
   return mix(mix(mix(mix(1, w0), w1), w2), w3);
 }

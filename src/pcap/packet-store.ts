@@ -100,6 +100,7 @@ export class PacketStore {
     this.words[rowAt(slot) + Row.PORTS] = joinPorts(packet.sourcePort, packet.destinationPort);
   }
 
+  /** Reads the addresses and the IP version. */
   putAddresses(slot: number, packet: Packet): void {
     const { words } = this;
     const at = rowAt(slot);

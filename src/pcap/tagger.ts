@@ -25,7 +25,7 @@ export class Tagger {
   private readonly entries = new Int32Array(Entry.WORDS << TAG_BITS);
   /** Tags are given out in order, so that those of lasting flows lie close together. */
   private usedTags = 0;
-  /** By tag. An entry holds only a hash of each IPv6 address, which tells its last word once these are known. */
+  /** By tag. An entry holds only hashes of IPv6 addresses; the same hash and the same prefix mean the same address. */
   private readonly prefixes = new Int32Array(PREFIX_WORDS << TAG_BITS);
 
   tagOfPacket(packet: Packet): number {
@@ -64,7 +64,8 @@ export class Tagger {
     return ~tag;
   }
 
-  private tagOf(source: number, destination: number, ports: number, kind: number): number {
+  /** `protocols` is the IP version above the protocol. */
+  private tagOf(source: number, destination: number, ports: number, protocols: number): number {
     const { entries } = this;
     const sum = Math.imul(source, 0x85ebca6b) + Math.imul(destination, 0xc2b2ae35) + ports;
     const set = (Math.imul(sum, 0x9e3779b1) >>> (32 - SET_BITS)) * 2 * Entry.WORDS;
@@ -72,17 +73,23 @@ export class Tagger {
       entries[set + Entry.PORTS] === ports && entries[set + Entry.SOURCE] === source
         ? set
         : set + Entry.WORDS;
-    const tag = entries[at + Entry.TAG];
+    const held = entries[at + Entry.TAG];
     const difference =
       (entries[at + Entry.SOURCE] ^ source) |
       (entries[at + Entry.DESTINATION] ^ destination) |
       (entries[at + Entry.PORTS] ^ ports) |
-      ((tag & ((1 << TAG_SHIFT) - 1)) ^ kind);
-    return difference === 0 ? tag >> TAG_SHIFT : ~this.takeOver(set, source, destination, ports, kind);
+      ((held & ((1 << TAG_SHIFT) - 1)) ^ protocols);
+    return difference === 0 ? held >> TAG_SHIFT : ~this.takeOver(set, source, destination, ports, protocols);
   }
 
   /** The newer entry stands first, and takes the older one's tag. */
-  private takeOver(set: number, source: number, destination: number, ports: number, kind: number): number {
+  private takeOver(
+    set: number,
+    source: number,
+    destination: number,
+    ports: number,
+    protocols: number,
+  ): number {
     const { entries } = this;
     const older = entries[set + Entry.WORDS + Entry.TAG];
     const tag = older === 0 ? this.usedTags++ : older >> TAG_SHIFT;
@@ -90,7 +97,7 @@ export class Tagger {
     entries[set + Entry.SOURCE] = source;
     entries[set + Entry.DESTINATION] = destination;
     entries[set + Entry.PORTS] = ports;
-    entries[set + Entry.TAG] = (tag << TAG_SHIFT) | kind;
+    entries[set + Entry.TAG] = (tag << TAG_SHIFT) | protocols;
     return tag;
   }
 }

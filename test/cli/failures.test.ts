@@ -28,6 +28,13 @@ describe("unusable input gives one line and exit code 1, and keeps the old repor
     expect(readFileSync(join(cwd, "old.html"), "utf8")).toBe("old");
   });
 
+  test("a foreign file that is large enough for a reading thread, whether or not that is used", () => {
+    const cwd = scratchFolder();
+    writeFileSync(join(cwd, "large"), "<html>".padEnd(33 << 20));
+    expectOneLine(bufferfit(["measure", "large"], { cwd }), 1, /web page/);
+    expectOneLine(bufferfit(["report", "large"], { cwd }), 1, /large/);
+  });
+
   test("a folder in place of a saved result", () => {
     expectOneLine(bufferfit(["report", "."], { cwd: scratchFolder() }), 1, /is a folder/);
   });

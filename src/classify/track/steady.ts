@@ -1,5 +1,5 @@
 // Header prediction, after Van Jacobson: nearly every packet is its flow's next segment or a bare ACK. For those, this
-// does what the general path would, with none of its calls and rare branches.
+// does what the general path would, without its rare branches.
 import { Kind, type PacketStore, Row, rowAt } from "../../pcap/packet-store.js";
 import { Ecn, Packet, TcpFlag } from "../../pcap/packet.js";
 import type { FlowPacketListener } from "../observation.js";
@@ -12,6 +12,10 @@ import { isEchoAwaited, readEcho } from "./timestamps.js";
 
 /** Takes the packets from `start` on for as long as they are steady, and returns the first slot that it left. */
 export type SteadyPath = (start: number, end: number) => number;
+
+const ECN_BITS = Ecn.CONGESTION_EXPERIENCED << Kind.CLASS_SHIFT;
+
+const wraps = (sequence: number, length: number): boolean => sequence < 0 && sequence + length >= 0;
 
 const isSteady = (flow: FlowState, kind: number, tcpFlags: number): boolean =>
   (kind & (Kind.IS_TCP | Kind.OPTIONS_CUT | Kind.HAS_DEPARTURE)) === Kind.IS_TCP &&
@@ -26,7 +30,7 @@ export function steadyPath(
   listener?: FlowPacketListener,
 ): SteadyPath {
   const { words, times } = store;
-  /** Holds only the fields that the next step reads. */
+  /** Only partly filled. The loop sets its time and sizes, and each step what its own callees read. */
   const packet = new Packet();
 
   const takeBareAck = (carrier: FlowState, slot: number, kind: number, flagsAndWindow: number): void => {
@@ -47,14 +51,14 @@ export function steadyPath(
     const sequence = words[row + Row.SEQUENCE];
     return (
       sequence === flow.nextSequence &&
-      (sequence >= 0 || sequence + payloadBytes < 0) &&
+      !wraps(sequence, payloadBytes) &&
       payloadBytes > 1 &&
       payloadBytes <= flow.segmentBytes &&
       flow.acks > 0 &&
       hasRoom(flow) &&
       packet.timeSeconds - flow.lastDataSeconds <= MIN_TIMEOUT_SECONDS &&
       ackDigest(words[row + Row.ACKNOWLEDGMENT], flagsAndWindow) === flow.lastAckDigest &&
-      (kind & (Kind.HAS_RARE_OPTIONS | (Ecn.CONGESTION_EXPERIENCED << Kind.CLASS_SHIFT))) === 0 &&
+      (kind & (Kind.HAS_RARE_OPTIONS | ECN_BITS)) === 0 &&
       ((flow.traits & Trait.STAMPED) !== 0 || (kind & Kind.HAS_TIMESTAMP) === 0)
     );
   };

@@ -23,7 +23,10 @@ export function carriesNews(carrier: FlowState, packet: Packet): boolean {
   return carrier.reverse.sent >= 0;
 }
 
-/** Follows what an ACK says of `flow`, the direction that it acknowledges. */
+/**
+ * Follows what an ACK says of `flow`, the direction that it acknowledges. A field of the packet that is read from here
+ * on must be one that `takeBareAck` in steady.ts fills.
+ */
 export function trackReceiver(flow: FlowState, packet: Packet): void {
   const { tcpFlags, window } = packet;
   const position = flow.positionOf(packet.acknowledgment);

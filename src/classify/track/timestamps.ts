@@ -41,7 +41,7 @@ export function startProbe(flow: FlowState, ack: Packet): void {
 const answersProbe = (flow: FlowState, echo: number): boolean =>
   flow.probeCount > 0 && ((echo - flow.awaitedEcho) | 0) >= 0;
 
-/** Whether `readEcho` would do more than remember it. */
+/** Whether `readEcho` would take a sample from it. */
 export const isEchoAwaited = (flow: FlowState, echo: number): boolean =>
   flow.echoedAcknowledged >= 0 || answersProbe(flow, echo);
 

@@ -21,9 +21,9 @@ export async function readInThread(
   };
   const store = new PacketStore(job.packets);
   const worker = takeThread();
-  worker.postMessage(job);
   const messages = on(worker, "message") as AsyncIterator<[Message]>;
   try {
+    worker.postMessage(job);
     for (let blocks = 0; ;) {
       const message: Message = (await messages.next()).value[0];
       if (message.kind === "result") return message.result;

@@ -14,8 +14,12 @@ export function isWorthAThread(captureBytes: number): boolean {
 
 /** Starts the next reading thread now. It does not keep the process alive, and is given up if it fails. */
 export function startThreadEarly(): void {
-  ready = takeThread().once("error", () => (ready = null));
-  ready.unref();
+  try {
+    ready = takeThread().once("error", () => (ready = null));
+    ready.unref();
+  } catch {
+    // The reader meets the same failure, and reports it.
+  }
 }
 
 /** A reading thread that waits for its `Job`. */
