@@ -9,7 +9,7 @@ import { build } from "rolldown";
 const EXTERNAL = /^[@#\w](?!:)/;
 /** What `measure` loads before its first packet: a thread's start, the pass, and the command's own small modules. */
 const GROUPS = [
-  { name: "start", test: /src.pcap.thread.start/ },
+  { name: "start", test: /src.(pcap.thread.start|cli.files.stat)/ },
   {
     name: "pass",
     test: /src.(units|classify.(track|observe|measurement)|pcap.(packet|sink|tagger|address|selection|read-capture|thread|input.sources))/,

@@ -1,17 +1,9 @@
 #!/usr/bin/env node
-import { statSync } from "node:fs";
 import { isWorthAThread, startThreadEarly } from "../pcap/thread/start.js";
-
-function bytesOf(path: string): number {
-  try {
-    return statSync(path).size;
-  } catch {
-    return 0;
-  }
-}
+import { statOf } from "./files/stat.js";
 
 // A thread takes as long to start as the command takes to load, so a large file has both happen at once.
-if (process.argv.slice(2).map(bytesOf).some(isWorthAThread)) startThreadEarly();
+if (process.argv.slice(2).some((word) => isWorthAThread(statOf(word)?.size ?? 0))) startThreadEarly();
 
 // A failed write reaches the code that made it. Without a listener it would also end the process with a stack trace.
 process.stdout.on("error", () => {});

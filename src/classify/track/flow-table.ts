@@ -59,8 +59,8 @@ export class FlowTable {
   readonly compass = new Compass();
   tcpConnections = 0;
 
-  /** By tag, the flow that its last packet went to, unless that is in the archive. A flow has one tag at most. */
-  readonly tagged: (FlowState | null)[] = new Array<null>(1 << TAG_BITS).fill(null);
+  /** By tag, the flow that its last packet went to. A flow has one tag at most. */
+  private readonly tagged: (FlowState | null)[] = new Array<null>(1 << TAG_BITS).fill(null);
   private taggedSinceSeconds = -Infinity;
   private readonly board = new Scoreboard();
   /** By flow id; null for a flow in the archive. */
@@ -79,6 +79,11 @@ export class FlowTable {
     return 2 * this.index.count;
   }
 
+  /** The flow that the last packet with this tag went to; null for a new tag, or a flow in the archive. */
+  flowOfTag(tag: number): FlowState | null {
+    return tag < 0 ? null : this.tagged[tag];
+  }
+
   /**
    * Forgets the tags now and then, so that no flow with a tag can have been abandoned by the end of this stretch.
    * Returns false for a stretch that is itself too long for that.
@@ -92,7 +97,7 @@ export class FlowTable {
   }
 
   flowOf(packet: Packet, tag: number): FlowState {
-    const known = (tag < 0 ? null : this.tagged[tag]) ?? this.search(packet);
+    const known = this.flowOfTag(tag) ?? this.search(packet);
     const flow =
       known === null ? this.open(packet) : goesOn(known, packet) ? known : this.greet(packet, known);
     if (tag !== NO_TAG) {

@@ -5,9 +5,10 @@ import { Ecn, Packet, TcpFlag } from "../../pcap/packet.js";
 import type { FlowPacketListener } from "../observation.js";
 import { Trait } from "./flow-fields.js";
 import type { FlowState } from "./flow-state.js";
+import type { FlowTable } from "./flow-table.js";
 import { hasRoom, SEEN_ONCE } from "./scoreboard.js";
 import { ackDigest, trackReceiver } from "./tcp-receiver.js";
-import { CONTROL_FLAGS, MIN_TIMEOUT_SECONDS } from "./tcp-sender.js";
+import { CONTROL_FLAGS, MIN_TIMEOUT_SECONDS, wraps } from "./tcp-sender.js";
 import { isEchoAwaited, readEcho } from "./timestamps.js";
 
 /** Takes the packets from `start` on for as long as they are steady, and returns the first slot that it left. */
@@ -15,20 +16,13 @@ export type SteadyPath = (start: number, end: number) => number;
 
 const ECN_BITS = Ecn.CONGESTION_EXPERIENCED << Kind.CLASS_SHIFT;
 
-const wraps = (sequence: number, length: number): boolean => sequence < 0 && sequence + length >= 0;
-
 const isSteady = (flow: FlowState, kind: number, tcpFlags: number): boolean =>
   (kind & (Kind.IS_TCP | Kind.OPTIONS_CUT | Kind.HAS_DEPARTURE)) === Kind.IS_TCP &&
   (tcpFlags & (CONTROL_FLAGS | TcpFlag.ACK)) === TcpFlag.ACK &&
   (flow.traits & (Trait.TCP | Trait.AFTER_SILENCE)) === Trait.TCP &&
   flow.packets >= 2;
 
-/** `tagged` is the flow table's own list, which goes on changing. */
-export function steadyPath(
-  store: PacketStore,
-  tagged: readonly (FlowState | null)[],
-  listener?: FlowPacketListener,
-): SteadyPath {
+export function steadyPath(store: PacketStore, flows: FlowTable, listener?: FlowPacketListener): SteadyPath {
   const { words, times } = store;
   /** Only partly filled. The loop sets its time and sizes, and each step what its own callees read. */
   const packet = new Packet();
@@ -84,8 +78,7 @@ export function steadyPath(
   return function takeSteady(start, end) {
     for (let slot = start | 0; slot < end; slot++) {
       const row = rowAt(slot);
-      const tag = words[row + Row.TAG];
-      const flow = tag < 0 ? null : tagged[tag];
+      const flow = flows.flowOfTag(words[row + Row.TAG]);
       const kind = words[row + Row.KIND];
       const flagsAndWindow = words[row + Row.FLAGS_AND_WINDOW];
       if (flow === null || !isSteady(flow, kind, flagsAndWindow >> 16)) return slot;

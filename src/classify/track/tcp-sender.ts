@@ -12,6 +12,8 @@ export const MIN_TIMEOUT_SECONDS = 0.2;
 const ACK_DELAY_SECONDS = 0.05;
 export const CONTROL_FLAGS = TcpFlag.SYN | TcpFlag.FIN | TcpFlag.RST;
 
+export const wraps = (sequence: number, length: number): boolean => sequence < 0 && sequence + length >= 0;
+
 /** Follows what a TCP packet says of its own direction: new data, holes and retransmissions. */
 export function trackSender(flow: FlowState, packet: Packet): void {
   const isPlain = (packet.tcpFlags & CONTROL_FLAGS) === 0 && packet.payloadBytes !== 1 && flow.packets > 2;
@@ -60,7 +62,7 @@ function trackNewData(flow: FlowState, packet: Packet, length: number): void {
   flow.board.push(flow, end, SEEN_ONCE, packet);
   const sequence = flow.nextSequence;
   flow.nextSequence = (sequence + length) | 0;
-  if (sequence < 0 && sequence + length >= 0) flow.direction.oddities.sequenceWraps++;
+  if (wraps(sequence, length)) flow.direction.oddities.sequenceWraps++;
   if (end - flow.acknowledged > flow.maxFlightBytes && flow.acks > 0)
     flow.maxFlightBytes = end - flow.acknowledged;
 }

@@ -43,7 +43,7 @@ export class Tracker implements PacketSink {
     this.lastSeconds = store.secondsOf(end - 1);
     const tagsHold = this.flows.keepTagsFresh(store.secondsOf(start), this.lastSeconds);
     if (this.steady?.store !== store)
-      this.steady = { store, take: steadyPath(store, this.flows.tagged, this.listener) };
+      this.steady = { store, take: steadyPath(store, this.flows, this.listener) };
     const takeSteady = this.steady.take;
     for (let slot = start; (slot = tagsHold ? takeSteady(slot, end) : slot) < end; slot++) {
       store.get(slot, this.packet);

@@ -1,16 +1,8 @@
-import {
-  accessSync,
-  constants,
-  existsSync,
-  fstatSync,
-  readdirSync,
-  realpathSync,
-  statSync,
-  type Stats,
-} from "node:fs";
+import { accessSync, constants, existsSync, fstatSync, readdirSync, realpathSync, type Stats } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { InputError, UsageError } from "../../units/errors.js";
 import { causeOf } from "../../units/system-error.js";
+import { statOf } from "./stat.js";
 
 /** As a file's name: standard input or standard output. */
 export const STANDARD_STREAM = "-";
@@ -19,15 +11,6 @@ export function cannotWrite(path: string, error: unknown): InputError {
   return new InputError(
     `cannot write ${path === STANDARD_STREAM ? "to standard output" : path}: ${causeOf(error)}`,
   );
-}
-
-/** Undefined where nothing is there, or where it cannot be reached: reading or writing then names the cause. */
-export function statOf(path: string): Stats | undefined {
-  try {
-    return statSync(path);
-  } catch {
-    return undefined;
-  }
 }
 
 /** The file that a write to this path replaces, through any symbolic link. */

@@ -1,7 +1,8 @@
 import { createReadStream } from "node:fs";
 import { InputError } from "../../units/errors.js";
 import { causeOf } from "../../units/system-error.js";
-import { STANDARD_STREAM, statOf } from "./destinations.js";
+import { STANDARD_STREAM } from "./destinations.js";
+import { statOf } from "./stat.js";
 
 /** A file's bytes, or those of standard input. */
 export async function* chunksOf(path: string): AsyncGenerator<Buffer> {

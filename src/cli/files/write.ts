@@ -2,7 +2,8 @@ import { createWriteStream, rmSync } from "node:fs";
 import { mkdir, rename } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import { pipeline } from "node:stream/promises";
-import { cannotWrite, realPathOf, STANDARD_STREAM, statOf } from "./destinations.js";
+import { cannotWrite, realPathOf, STANDARD_STREAM } from "./destinations.js";
+import { statOf } from "./stat.js";
 
 export interface Output {
   path: string;

@@ -192,9 +192,8 @@ class PcapngParser implements RecordParser {
   }
 
   private readTime(at: number, from: SectionInterface): void {
-    const { view } = this.batch;
-    const high = view.getUint32(at + PacketField.TIME_HIGH, this.littleEndian);
-    const low = view.getUint32(at + PacketField.TIME_LOW, this.littleEndian);
+    const high = this.u32(at + PacketField.TIME_HIGH);
+    const low = this.u32(at + PacketField.TIME_LOW);
     if (Math.abs(high - from.anchor.high) >= 2 ** 20) from.anchor = anchorBefore(high, low, from);
     const { anchor, ticksPerSecond } = from;
     const ticks = (high - anchor.high) * 2 ** 32 + (low - anchor.low);
