@@ -8,6 +8,12 @@ export function mean(values: readonly number[]): number {
   return sum(values) / values.length;
 }
 
+/** Of the values' mean; 0 for a single value. */
+export function standardError(values: readonly number[]): number {
+  const meanValue = mean(values);
+  return Math.sqrt(mean(values.map((value) => (value - meanValue) ** 2)) / Math.max(1, values.length - 1));
+}
+
 export function harmonicMean(values: readonly number[]): number {
   return values.length / sum(values.map((value) => 1 / value));
 }

@@ -1,7 +1,7 @@
 import { SATURATED_UTILIZATION } from "../../link/saturation.js";
 import { drainSeconds } from "../../units/size.js";
 import { DROP_TAIL, type Replayed, type Replayer } from "../replays/replayer.js";
-import { standardError } from "../replays/seeds.js";
+import { seedError } from "../replays/seeds.js";
 import type { TargetName } from "../result.js";
 import { losesNothing } from "./size-curve.js";
 
@@ -44,7 +44,7 @@ export class Margin {
   }
 
   cautiousLossRate({ outcome, runs }: Replayed): number {
-    return this.lossFactor * outcome.lossRate + standardError(runs, "lossRate");
+    return this.lossFactor * outcome.lossRate + seedError(runs, "lossRate");
   }
 
   lossSlack(point: Replayed, maxLossRate = this.replayer.targets.maxLossRate): number {
@@ -56,7 +56,7 @@ export class Margin {
     const isPlain = point.policy === DROP_TAIL;
     const shortfall =
       (isPlain ? SHORTFALL_FACTOR : 1) * (bestUtilization - point.outcome.utilization) +
-      standardError(point.runs, "utilization");
+      seedError(point.runs, "utilization");
     // More room cannot help a buffer that never overflows.
     const isAmple = isPlain && losesNothing(point);
     return slackOf(Math.max(bestUtilization - requiredUtilization, LEAST_SHORTFALL), isAmple ? 0 : shortfall);

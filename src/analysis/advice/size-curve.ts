@@ -1,4 +1,4 @@
-import { clamp, mean } from "../../base/statistics.js";
+import { clamp, mean, standardError } from "../../base/statistics.js";
 import { bytesIn } from "../../units/size.js";
 import type { Replayed, Replayer } from "../replays/replayer.js";
 
@@ -15,6 +15,8 @@ const LEAST_SLOPE = 1;
 /** The search for the best utilization goes this far past the delay limit, and past the bandwidth-delay product. */
 const PAST_LIMIT = 2.5;
 const PAST_BDP = 1.5;
+/** A size this many standard errors from its goal is on that side of it about 19 times in 20. */
+const SURE_STANDARD_ERRORS = 1.65;
 
 /** How far a size is inside a goal, on a logarithmic scale: 0 or more where it meets it. */
 export type Slack = (point: Replayed) => number;
@@ -85,8 +87,7 @@ export class SizeCurve {
   async confirm(bufferBytes: number, slack?: Slack): Promise<Replayed> {
     const isInDoubt = (point: Replayed): boolean => {
       if (!slack || bufferBytes !== this.limitBytes) return false;
-      const slacks = slackBySeed(point, slack);
-      return Math.abs(slack(point)) < (Math.max(...slacks) - Math.min(...slacks)) / 2;
+      return Math.abs(slack(point)) < SURE_STANDARD_ERRORS * standardError(slackBySeed(point, slack));
     };
     const point = this.add(await this.replayer.confirm(bufferBytes, isInDoubt));
     this.confirmed.add(bufferBytes);

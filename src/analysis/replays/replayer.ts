@@ -71,18 +71,13 @@ export class Replayer {
   }
 
   /** The usual seeds, and the spare ones where those disagree. */
-  async closedLoop(bufferBytes: number, policy = DROP_TAIL): Promise<Replayed> {
-    const { usual, spare } = this.plan.seeds;
-    const point = await this.withSeeds(usual, bufferBytes, policy);
-    return isNoisy(point.runs) ? this.withSeeds([...usual, ...spare], bufferBytes, policy) : point;
+  closedLoop(bufferBytes: number, policy = DROP_TAIL): Promise<Replayed> {
+    return this.untilPlain(this.plan.seeds.usual, bufferBytes, policy, () => false);
   }
 
   /** For a size that may be the answer. The spare seeds run too if the first ones leave it `isInDoubt`. */
-  async confirm(bufferBytes: number, isInDoubt: (point: Replayed) => boolean): Promise<Replayed> {
-    const { answer, spare } = this.plan.seeds;
-    const point = await this.withSeeds(answer, bufferBytes, DROP_TAIL);
-    const needsMore = isNoisy(point.runs) || isInDoubt(point);
-    return needsMore ? this.withSeeds([...answer, ...spare], bufferBytes, DROP_TAIL) : point;
+  confirm(bufferBytes: number, isInDoubt: (point: Replayed) => boolean): Promise<Replayed> {
+    return this.untilPlain(this.plan.seeds.answer, bufferBytes, DROP_TAIL, isInDoubt);
   }
 
   today({ policy, bufferBytes, ...traits }: TodaysQueue): Promise<Replayed> {
@@ -91,6 +86,23 @@ export class Replayer {
 
   openLoop(bufferBytes: number, policy = DROP_TAIL): Promise<JobResult> {
     return this.run("open", bufferBytes, policy, this.plan.seeds.usual[0]);
+  }
+
+  /** Adds spare seeds to the first ones until the outcome is plain, or none is left. */
+  private async untilPlain(
+    firstSeeds: number[],
+    bufferBytes: number,
+    policy: string,
+    isInDoubt: (point: Replayed) => boolean,
+  ): Promise<Replayed> {
+    const seeds = [...firstSeeds];
+    let point = await this.withSeeds(seeds, bufferBytes, policy);
+    for (const more of this.plan.seeds.spare) {
+      if (!isNoisy(point.runs) && !isInDoubt(point)) break;
+      seeds.push(...more);
+      point = await this.withSeeds(seeds, bufferBytes, policy);
+    }
+    return point;
   }
 
   private async withSeeds(seeds: number[], bufferBytes: number, policy: string): Promise<Replayed> {

@@ -1,10 +1,10 @@
 import { FLOW_CLASSES } from "../../classify/measurement.js";
 import type { Outcome } from "../../replay/stats/outcome.js";
-import { mean } from "../../base/statistics.js";
+import { mean, standardError } from "../../base/statistics.js";
 import type { JobResult } from "./job.js";
 
-/** Runs whose loss spreads this far, as BBR's does in a deep buffer, say too little by their mean. */
-const NOISY_LOSS = { relative: 0.2, absolute: 0.001 };
+/** A mean loss with this standard error, as BBR's has in a deep buffer, says too little. */
+const NOISY_LOSS = { relative: 0.06, absolute: 0.0003 };
 const USUAL_SEEDS = 3;
 const MOST_SEEDS = 9;
 /** Many flows average out within one run, so a large replay needs fewer seeds. */
@@ -15,8 +15,8 @@ export interface Seeds {
   usual: number[];
   /** The recommended size is judged on these, which are at least two. */
   answer: number[];
-  /** Run too where the others leave doubt. */
-  spare: number[];
+  /** Sets that are added one at a time, for as long as the others leave doubt. */
+  spare: number[][];
 }
 
 /** The seeds of an analysis's runs. No two values of `seed` share one. */
@@ -24,21 +24,21 @@ export function seedsFor(seed: number, packets: number): Seeds {
   const all = Array.from({ length: MOST_SEEDS }, (_, index) => seed * MOST_SEEDS + index);
   if (packets > MANY_PACKETS) return { usual: all.slice(0, 1), answer: all.slice(0, 2), spare: [] };
   const usual = all.slice(0, USUAL_SEEDS);
-  return { usual, answer: usual, spare: all.slice(USUAL_SEEDS) };
+  return {
+    usual,
+    answer: usual,
+    spare: [all.slice(USUAL_SEEDS, 2 * USUAL_SEEDS), all.slice(2 * USUAL_SEEDS)],
+  };
 }
 
 /** The standard error of a figure's mean over the seeds; 0 for one run. */
-export function standardError(runs: JobResult[], figure: "utilization" | "lossRate"): number {
-  const values = runs.map((run) => run.outcome[figure]);
-  const meanValue = mean(values);
-  const variance = mean(values.map((value) => (value - meanValue) ** 2));
-  return Math.sqrt(variance / Math.max(1, values.length - 1));
+export function seedError(runs: JobResult[], figure: "utilization" | "lossRate"): number {
+  return standardError(runs.map((run) => run.outcome[figure]));
 }
 
 export function isNoisy(runs: JobResult[]): boolean {
   const rates = runs.map((run) => run.outcome.lossRate);
-  const spread = Math.max(...rates) - Math.min(...rates);
-  return spread > Math.max(NOISY_LOSS.relative * mean(rates), NOISY_LOSS.absolute);
+  return standardError(rates) > Math.max(NOISY_LOSS.relative * mean(rates), NOISY_LOSS.absolute);
 }
 
 export function meanOutcome(outcomes: Outcome[]): Outcome {
