@@ -8,6 +8,14 @@ export function indexesWhere(count: number, test: (index: number) => boolean): I
   return indexes.subarray(0, found);
 }
 
+/** The values that pass the test. A typed array's own `filter` takes about twice as long. */
+export function valuesWhere(values: Int32Array, test: (value: number) => boolean): Int32Array {
+  const kept = new Int32Array(values.length);
+  let found = 0;
+  for (let index = 0; index < values.length; index++) if (test(values[index])) kept[found++] = values[index];
+  return kept.subarray(0, found);
+}
+
 /** The values at those indexes. */
 export function pick<Column extends Float64Array | Int32Array>(values: Column, indexes: Int32Array): Column {
   const picked = new (values instanceof Int32Array ? Int32Array : Float64Array)(indexes.length);

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { Groups, indexesWhere, sortedBy } from "../../src/base/columns.js";
+import { Groups, indexesWhere, sortedBy, valuesWhere } from "../../src/base/columns.js";
 
 const smallNumbers = fc.array(fc.nat(9), { maxLength: 200 });
 
@@ -25,4 +25,8 @@ test("groups come in the order in which their ids first occur", () => {
       groupOf.forEach((group, id) => expect(group).toBe(distinct.indexOf(id)));
     }),
   );
+});
+
+test("the values that pass a test keep their order", () => {
+  expect([...valuesWhere(Int32Array.of(7, 2, 9, 4, 7), (value) => value > 4)]).toEqual([7, 9, 7]);
 });

@@ -90,6 +90,10 @@ export function explainCongestion(observation: Observation, log: PacketLog): Con
     }))
     .filter(({ queued }) => queued.size > 0);
 
+  const queuedInAll: Queued = new Map();
+  for (const { queued } of moments)
+    queued.forEach((bytes, flow) => queuedInAll.set(flow, (queuedInAll.get(flow) ?? 0) + bytes));
+
   const stake = (flow: Flow, amount: number): Stake => ({ flow, dscp: contents.dscpOf(flow), amount });
   const losers = measurement.flows.filter((flow) => flow.localDrops > 0);
   // QUIC hides which flow lost a packet, and the flows that do show it would take all the blame.
@@ -98,9 +102,7 @@ export function explainCongestion(observation: Observation, log: PacketLog): Con
     moments: hasDrops ? "drops" : "delays",
     causes: sharesOf(moments.map(({ seconds, queued }) => causeAt(measurement, seconds, queued))),
     flowsAtOnce: moments.length === 0 ? null : median(moments.map(({ queued }) => countMainFlows(queued))),
-    filledBy: partiesOf(
-      moments.flatMap(({ queued }) => [...queued].map(([flow, bytes]) => stake(flow, bytes))),
-    ),
+    filledBy: partiesOf([...queuedInAll].map(([flow, bytes]) => stake(flow, bytes))),
     lostBy: showsLosers ? partiesOf(losers.map((flow) => stake(flow, flow.localDrops))) : null,
     remoteDrops: sum(measurement.flows.map((flow) => flow.remoteDrops)),
   };

@@ -1,5 +1,6 @@
 // The tracker follows every flow of a capture in one pass, and keeps only totals. Rebuilding a sender needs each of its
 // segments beside the ACK that released it, so this lists them from the log, for the replayed flows alone.
+import { valuesWhere } from "../../base/columns.js";
 import { serialDistance } from "../../base/serial-number.js";
 import { TcpFlag } from "../../pcap/packet/packet.js";
 import type { PacketLog } from "./log/packet-log.js";
@@ -71,7 +72,8 @@ function readSegments(source: HistorySource, packets: Int32Array, firstSequence:
   };
   const first = packets[0];
   let highestByte = 0;
-  for (const index of packets) {
+  for (let segment = 0; segment < packets.length; segment++) {
+    const index = packets[segment];
     const ahead = log.isTcp(index) ? serialDistance(firstSequence + highestByte, log.sequence(index)) : 0;
     const endByte = highestByte + ahead + log.payloadBytes(index);
     segments.arrivalSeconds.push(source.arrivalSecondsOf(index));
@@ -90,18 +92,21 @@ function readAcks(log: PacketLog, packets: Int32Array, firstSequence: number): A
   const acks: Acks = { timeSeconds: [], ackedByte: [], signalsCongestion: [], carriesData: [] };
   let ackedByte = 0;
   let repeats = 0;
-  packets.forEach((index, position) => {
+  for (let position = 0; position < packets.length; position++) {
+    const index = packets[position];
     const ahead = serialDistance(firstSequence + ackedByte, log.acknowledgment(index));
     const flags = log.tcpFlags(index);
-    if (ahead > 0 || position === 0) [ackedByte, repeats] = [ackedByte + ahead, 0];
-    else if (log.payloadBytes(index) === 0) repeats++;
+    if (ahead > 0 || position === 0) {
+      ackedByte += ahead;
+      repeats = 0;
+    } else if (log.payloadBytes(index) === 0) repeats++;
     const echoesMark = (flags & (TcpFlag.ECE | TcpFlag.SYN)) === TcpFlag.ECE;
     acks.timeSeconds.push(log.timeSeconds(index));
     acks.ackedByte.push(ackedByte);
     acks.carriesData.push(log.payloadBytes(index) > 0);
     // One repeat is as likely to be a window update.
     acks.signalsCongestion.push(log.reportsHole(index) || echoesMark || repeats > 1);
-  });
+  }
   return acks;
 }
 
@@ -120,7 +125,8 @@ function matchAcks(
   // Stacks older than RFC 7323 take no timestamp from a bare ACK, so their echo stands still.
   const echoMoves = log.tsecr(data[0]) !== log.tsecr(data[data.length - 1]);
   let last = -1;
-  data.forEach((index, segment) => {
+  for (let segment = 0; segment < data.length; segment++) {
+    const index = data[segment];
     const seenBySeconds = segments.arrivalSeconds[segment] - source.path.senderSideRttSeconds;
     const tickSeenBySeconds = source.hasExactArrivals
       ? seenBySeconds
@@ -138,23 +144,28 @@ function matchAcks(
         break;
     }
     segments.lastAck.push(last);
-  });
+  }
+}
+
+function allFlagsOf(log: PacketLog, packets: Int32Array): number {
+  let flags = 0;
+  for (let position = 0; position < packets.length; position++) flags |= log.tcpFlags(packets[position]);
+  return flags;
 }
 
 function endingOf({ log, sent, received }: HistorySource): FlowHistory["ending"] {
-  const flagsOf = (packets: Int32Array): number =>
-    packets.reduce((flags, index) => flags | log.tcpFlags(index), 0);
-  const sentFlags = flagsOf(sent);
+  const sentFlags = allFlagsOf(log, sent);
   if (sentFlags & TcpFlag.FIN) return "finished";
-  return (sentFlags | flagsOf(received)) & TcpFlag.RST ? "reset" : null;
+  return (sentFlags | allFlagsOf(log, received)) & TcpFlag.RST ? "reset" : null;
 }
 
 /** Null for a flow that sends no payload. */
 export function readHistory(source: HistorySource): FlowHistory | null {
   const { log, sent, received, path } = source;
-  const data = sent.filter((index) => log.payloadBytes(index) > 0);
+  const data = valuesWhere(sent, (index) => log.payloadBytes(index) > 0);
   if (data.length === 0) return null;
-  const ackPackets = received.filter(
+  const ackPackets = valuesWhere(
+    received,
     (index) => (log.tcpFlags(index) & (TcpFlag.ACK | TcpFlag.RST)) === TcpFlag.ACK,
   );
   const opens = (log.tcpFlags(sent[0]) & TcpFlag.SYN) !== 0;

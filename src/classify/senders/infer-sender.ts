@@ -3,6 +3,7 @@
 // 2. window-size.ts and remote-hop.ts size what else limits it.
 // 3. app-writes.ts finds the application's writes, app-timing.ts whether it waits, and lifetime.ts how it ends.
 // 4. detect-congestion-control.ts, sawtooth.ts, loss-response.ts and opening-pace.ts weigh the signs of each control.
+import { mean } from "../../base/statistics.js";
 import type { Flow, FlowClass, Link } from "../measurement.js";
 import type { FlowDetail, Observation } from "../observation.js";
 import { accessRateOf } from "./access-rate.js";
@@ -116,11 +117,9 @@ function mayShowHop(flow: Flow, link: Link): boolean {
 
 function meanWaitSeconds({ observation, interval }: SenderSource, packets: Int32Array): number {
   const step = Math.ceil(packets.length / WAIT_SAMPLES);
-  const sample = packets.filter((_, position) => position % step === 0);
-  return (
-    sample.reduce((total, index) => total + observation.queueDelayAt(interval.log.timeSeconds(index)), 0) /
-    sample.length
-  );
+  const waitOf = (sample: number): number =>
+    observation.queueDelayAt(interval.log.timeSeconds(packets[sample * step]));
+  return mean(Array.from({ length: Math.ceil(packets.length / step) }, (_, sample) => waitOf(sample)));
 }
 
 /** Null for a flow that does not react to this queue, and so is replayed as recorded. */

@@ -11,6 +11,7 @@ const [FIRST_BIN, LAST_BIN] = new Int32Array(Float32Array.of(1e-9, 1e5).buffer).
 /** The distribution of queueing delays, in constant memory. */
 export class DelayHistogram {
   private readonly counts = new Float64Array(LAST_BIN - FIRST_BIN + 1);
+  private count = 0;
   private sumSeconds = 0;
   private longestSeconds = 0;
 
@@ -18,12 +19,9 @@ export class DelayHistogram {
     asFloat[0] = seconds;
     const bin = asBits[0] >> DROPPED_BITS;
     this.counts[bin <= FIRST_BIN ? 0 : (bin < LAST_BIN ? bin : LAST_BIN) - FIRST_BIN]++;
+    this.count++;
     this.sumSeconds += seconds;
     if (seconds > this.longestSeconds) this.longestSeconds = seconds;
-  }
-
-  private get count(): number {
-    return this.counts.reduce((total, count) => total + count);
   }
 
   get meanSeconds(): number {

@@ -1,4 +1,4 @@
-import { indexesWhere, pick } from "../../../base/columns.js";
+import { indexesWhere, valuesWhere } from "../../../base/columns.js";
 import { FULL_FRAME_BYTES } from "../../../units/size.js";
 import type { Tap } from "../../measurement.js";
 import { Trait } from "../../track/flows/flow-fields.js";
@@ -133,10 +133,7 @@ export class DirectionData {
   }
 
   signalsWhere(test: (kind: Signal) => boolean): Int32Array {
-    const kinds = pick(this.direction.signals.kind, this.signals);
-    return pick(
-      this.signals,
-      indexesWhere(kinds.length, (index) => test(kinds[index])),
-    );
+    const { kind } = this.direction.signals;
+    return valuesWhere(this.signals, (signal) => test(kind[signal]));
   }
 }

@@ -43,6 +43,23 @@ function waitsOf(samples: DelaySamples, commonDelay: DelayCurve): Float64Array {
   );
 }
 
+interface LongWaits {
+  samples: number[];
+  waitSeconds: number[];
+}
+
+function longWaitsOf(own: Int32Array, waits: Float64Array, leastSeconds: number): LongWaits {
+  const long: LongWaits = { samples: [], waitSeconds: [] };
+  for (let at = 1; at + 1 < own.length; at++) {
+    // A delayed ACK lengthens one sample, and a queue lengthens several in a row.
+    const waitSeconds = Math.min(waits[own[at - 1]], waits[own[at]], waits[own[at + 1]]);
+    if (waitSeconds < leastSeconds) continue;
+    long.samples.push(own[at]);
+    long.waitSeconds.push(waitSeconds);
+  }
+  return long;
+}
+
 /** By pair of paths, the share of the first one's long waits in which the second overtook it; NaN if they seldom met. */
 function overtakenShares(
   samples: DelaySamples,
@@ -52,13 +69,11 @@ function overtakenShares(
 ): number[][] {
   const longSeconds = Math.max(MIN_WAIT_SECONDS, leastWaitSeconds, seriesQuantile(waits, 0.5));
   const { timeSeconds } = samples;
-  const shareOf = (own: Int32Array, others: Int32Array): number => {
+  const shareOf = (long: LongWaits, others: Int32Array): number => {
     let [meetings, overtaken, next] = [0, 0, 0];
-    for (let at = 1; at + 1 < own.length; at++) {
-      const sample = own[at];
-      // A delayed ACK lengthens one sample, and a queue lengthens several in a row.
-      const waitSeconds = Math.min(waits[own[at - 1]], waits[sample], waits[own[at + 1]]);
-      if (waitSeconds < longSeconds) continue;
+    for (let at = 0; at < long.samples.length; at++) {
+      const sample = long.samples[at];
+      const waitSeconds = long.waitSeconds[at];
       while (next + 1 < others.length && others[next] < sample) next++;
       if (Math.abs(timeSeconds[others[next]] - timeSeconds[sample]) > SAME_TIME_SHARE * waitSeconds) continue;
       meetings++;
@@ -66,9 +81,10 @@ function overtakenShares(
     }
     return meetings < MIN_MEETINGS ? NaN : overtaken / meetings;
   };
-  return paths.map((path) =>
-    paths.map((other) => (path === other ? NaN : shareOf(samples.paths[path], samples.paths[other]))),
-  );
+  return paths.map((path) => {
+    const long = longWaitsOf(samples.paths[path], waits, longSeconds);
+    return paths.map((other) => (path === other ? NaN : shareOf(long, samples.paths[other])));
+  });
 }
 
 /**
