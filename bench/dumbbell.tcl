@@ -1,7 +1,11 @@
-# The dumbbell of dumbbell.ts in ns-2. Prints the packets that crossed the bottleneck, and the seconds of its set-up.
+# The dumbbell of dumbbell.ts in ns-2. Prints the packets that crossed the bottleneck, and the CPU seconds of its set-up.
 #   ns dumbbell.tcl FLOWS MEGABITS_PER_SECOND BUFFER_PACKETS SECONDS
 lassign $argv flows megabits bufferPackets seconds
-set startMilliseconds [clock milliseconds]
+
+# Linux gives a process's time on a core, in nanoseconds, first in this file.
+proc cpuSeconds {} {
+  return [expr {[lindex [read [open /proc/self/schedstat]] 0] / 1e9}]
+}
 
 set ns [new Simulator]
 set router [$ns node]
@@ -30,7 +34,7 @@ for {set i 0} {$i < $flows} {incr i} {
 }
 
 # Routes are worked out within `run`, before the first event.
-$ns at 0 {set setUpSeconds [expr {([clock milliseconds] - $startMilliseconds) / 1000.0}]}
+$ns at 0 {set setUpSeconds [cpuSeconds]}
 $ns at $seconds {
   puts "[$monitor set pdepartures_] $setUpSeconds"
   exit 0

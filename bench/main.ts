@@ -17,7 +17,7 @@ function table(rows: Row[]): string {
   const cells = rows.map(({ what, input, timing: { wallSeconds, cpuSeconds, peakBytes }, comparison }) => [
     what,
     input,
-    wallSeconds.toFixed(2),
+    Number.isNaN(wallSeconds) ? "" : wallSeconds.toFixed(2),
     cpuSeconds?.toFixed(2) ?? "",
     peakBytes === null ? "" : (peakBytes / 2 ** 20).toFixed(0),
     comparison,

@@ -6,7 +6,7 @@ import { readCapture } from "../src/pcap/read-capture.js";
 import { formatBytes, formatCount } from "../src/units/format.js";
 import { FORMS, writeForm } from "./forms.js";
 import { BUSY_LINK_SECONDS, writeBusyLink, writeShortFlows } from "./inputs.js";
-import { isInstalled, type Command, type Stopwatch, type Timing } from "./processes.js";
+import { HAS_GNU_TIME, isInstalled, type Command, type Stopwatch, type Timing } from "./processes.js";
 
 export const PARTS = [
   "measure",
@@ -42,11 +42,11 @@ const BUFFERFIT = [process.execPath, "dist/cli/main.js"];
 const NS = ["ns", "bench/dumbbell.tcl"];
 const SAMPLE = "traces/campus-edge/ingress.pcap.gz";
 const SHORT_FLOWS = 2_000_000;
-/** Each carries about ten million packets. ns-2 takes minutes over the last, so that is run once. */
+/** Each carries about ten million packets. */
 const DUMBBELLS = [
   { flows: 16, megabits: 100, seconds: 1200 },
   { flows: 1000, megabits: 1000, seconds: 120 },
-  { flows: 10_000, megabits: 10_000, seconds: 12, runs: 1 },
+  { flows: 10_000, megabits: 10_000, seconds: 12 },
 ];
 const DUMBBELL_BUFFER_SECONDS = 0.04;
 
@@ -194,15 +194,16 @@ export class Benchmark {
   }
 
   private async closedLoop(): Promise<void> {
-    const hasNs = this.has("ns", "ns2");
-    for (const { flows, megabits, seconds, runs } of DUMBBELLS) {
+    const hasPeer = HAS_GNU_TIME && this.has("ns", "ns2") && this.has("taskset", "util-linux");
+    for (const { flows, megabits, seconds } of DUMBBELLS) {
       const bufferPackets = Math.round((megabits * 1e6 * DUMBBELL_BUFFER_SECONDS) / 8 / 1514);
       const shape = [flows, megabits, bufferPackets, Math.max(2, seconds * this.scale)].map(String);
-      const contenders = [
-        { what: "closed loop", words: [...script("dumbbell"), ...shape], keepsOutput: true },
-      ];
-      if (hasNs) contenders.push({ what: "ns-2", words: [...NS, ...shape], keepsOutput: true });
-      const rows = await this.run({ path: "", description: `${formatCount(flows)} flows` }, contenders, runs);
+      const own = { what: "closed loop", words: [...script("dumbbell"), ...shape], keepsOutput: true };
+      const peer = { what: "ns-2", words: [...NS, ...shape], keepsOutput: true };
+      const input = { path: "", description: `${formatCount(flows)} flows` };
+      const rows = await (hasPeer
+        ? this.addRows(input, [own, peer], () => this.stopwatch.timeOnOneCore(own, peer))
+        : this.run(input, [own]));
       const rates = rows.map(noteRate);
       if (rates.length > 1) rows[0].comparison += `: ${times(rates[0] / rates[1])} ns-2`;
     }
@@ -252,9 +253,17 @@ export class Benchmark {
     };
   }
 
-  private async run({ description }: Capture, contenders: Contender[], runs?: number): Promise<Row[]> {
+  private run(input: Capture, contenders: Contender[], runs?: number): Promise<Row[]> {
+    return this.addRows(input, contenders, () => this.stopwatch.time(contenders, runs));
+  }
+
+  private async addRows(
+    { description }: Capture,
+    contenders: Contender[],
+    time: () => Promise<Timing[]>,
+  ): Promise<Row[]> {
     console.error(`running ${contenders.map(({ what }) => what).join(" and ")} on ${description}`);
-    const timings = await this.stopwatch.time(contenders, runs);
+    const timings = await time();
     const rows = contenders.map(({ what }, index) => ({
       what,
       input: description,

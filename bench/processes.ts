@@ -3,8 +3,10 @@ import { once } from "node:events";
 import { readFile } from "node:fs/promises";
 import { join } from "node:path";
 import { text } from "node:stream/consumers";
+import { mean } from "../src/base/statistics.js";
 
 export interface Timing {
+  /** NaN for a process that shared its core. */
   wallSeconds: number;
   /** Null without GNU time. */
   cpuSeconds: number | null;
@@ -28,7 +30,8 @@ export const HAS_GNU_TIME = spawnSync("time", ["-f", "%M", "true"]).status === 0
 
 /** Times whole processes, from their start to their exit. */
 export class Stopwatch {
-  private running: ChildProcess | null = null;
+  private readonly running = new Set<ChildProcess>();
+  private started = 0;
 
   constructor(
     private readonly folder: string,
@@ -43,13 +46,30 @@ export class Stopwatch {
     return timings.map((own) => own.sort((a, b) => a.wallSeconds - b.wallSeconds)[(runs - 1) >> 1]);
   }
 
-  /** Ends the running process and those that it started. */
+  /**
+   * Runs `brief` again and again for as long as `long` runs, both on one core, so that they meet the very same slow
+   * spells. Only their CPU times mean anything. Those of `brief` are the mean of its runs.
+   */
+  async timeOnOneCore(brief: Command, long: Command): Promise<Timing[]> {
+    const timePinned = (command: Command): Promise<Timing> =>
+      this.timeOnce({ ...command, words: ["taskset", "--cpu-list", "0", ...command.words] });
+    let hasLongEnded = false;
+    const repeatBrief = async (): Promise<Timing> => {
+      const runs = [];
+      while (!hasLongEnded) runs.push(await timePinned(brief));
+      return { ...runs[0], cpuSeconds: mean(runs.map((run) => run.cpuSeconds ?? NaN)) };
+    };
+    const timings = await Promise.all([repeatBrief(), timePinned(long).finally(() => (hasLongEnded = true))]);
+    return timings.map((timing) => ({ ...timing, wallSeconds: NaN }));
+  }
+
+  /** Ends the running processes and those that they started. */
   stop(): void {
-    if (this.running?.pid && this.running.exitCode === null) process.kill(-this.running.pid);
+    for (const { pid, exitCode } of this.running) if (pid && exitCode === null) process.kill(-pid);
   }
 
   private async timeOnce({ words, pipedFile, keepsOutput }: Command): Promise<Timing> {
-    const usagePath = join(this.folder, "usage");
+    const usagePath = join(this.folder, `usage-${this.started++}`);
     const timed = HAS_GNU_TIME ? ["time", "-f", "%U %S %M", "-o", usagePath, ...words] : words;
     const [program, ...rest] = pipedFile ? ["sh", "-c", 'cat "$0" | "$@"', pipedFile, ...timed] : timed;
     const start = performance.now();
@@ -57,13 +77,13 @@ export class Stopwatch {
       stdio: ["ignore", keepsOutput ? "pipe" : "ignore", "pipe"],
       detached: true,
     });
-    this.running = child;
+    this.running.add(child);
     const [output, errors, [code]] = await Promise.all([
       child.stdout ? text(child.stdout) : "",
       text(child.stderr!),
       once(child, "close"),
     ]);
-    this.running = null;
+    this.running.delete(child);
     const wallSeconds = (performance.now() - start) / 1000;
     if (code !== 0) throw new Error(`${words.join(" ")} failed with ${code}: ${errors.trim().slice(-500)}`);
     if (!HAS_GNU_TIME) return { wallSeconds, cpuSeconds: null, peakBytes: null, output };
