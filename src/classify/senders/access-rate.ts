@@ -1,4 +1,5 @@
-import { clamp, quantile } from "../../base/statistics.js";
+import { seriesQuantile } from "../../base/order-statistics.js";
+import { clamp } from "../../base/statistics.js";
 import { isFullSegment, type FlowHistory } from "./flow-history.js";
 
 const MIN_PAIRS = 4;
@@ -16,10 +17,10 @@ export function accessRateOf(history: FlowHistory, capacityBitsPerSecond: number
     if (lastAck[segment] !== lastAck[segment - 1] || !isFullSegment(history, segment)) continue;
     gaps.push(arrivalSeconds[segment] - arrivalSeconds[segment - 1]);
   }
-  const gap = quantile(gaps, 0.1);
+  const gap = seriesQuantile(gaps, 0.1);
   if (gaps.length < MIN_PAIRS || gap <= 0) return null;
   const bitsPerSecond = (history.frameBytes * 8) / gap;
-  return bitsPerSecond > capacityBitsPerSecond || quantile(gaps, 0.5) <= SAME_GAP * gap
+  return bitsPerSecond > capacityBitsPerSecond || seriesQuantile(gaps, 0.5) <= SAME_GAP * gap
     ? bitsPerSecond
     : null;
 }

@@ -1,3 +1,4 @@
+import { seriesQuantile } from "../../base/order-statistics.js";
 import { clamp, median, quantile } from "../../base/statistics.js";
 import type { Flow } from "../measurement.js";
 import type { FlowDetail } from "../observation.js";
@@ -46,8 +47,8 @@ function deliveryRates({ acks, segmentBytes }: FlowHistory): number[] {
 /** A shared or lossy hop shows no cap. The flow's share of it is then near its mean rate. */
 function hopRate(rates: number[], meanRate: number): number {
   if (rates.length === 0) return meanRate;
-  const busyRate = median(rates);
-  const isCapped = quantile(rates, 0.75) < CAPPED_SPREAD * busyRate;
+  const busyRate = seriesQuantile(rates, 0.5);
+  const isCapped = seriesQuantile(rates, 0.75) < CAPPED_SPREAD * busyRate;
   return clamp(busyRate, meanRate, meanRate / (isCapped ? MIN_BUSY_SHARE : USUAL_BUSY_SHARE));
 }
 
@@ -57,7 +58,7 @@ function meetsAnotherHop(flow: Flow, windows: number[], rates: number[], pathSeg
   if (windows.length < MIN_ROUNDS) return false;
   const window = median(windows);
   const queues = window - pathSegments > Math.max(MIN_BUFFER_FRAMES, MIN_QUEUED_SHARE * window);
-  return queues && quantile(rates, 0.75) < STEADY_SPREAD * quantile(rates, 0.25);
+  return queues && seriesQuantile(rates, 0.75) < STEADY_SPREAD * seriesQuantile(rates, 0.25);
 }
 
 /** The window that overflows the hop. Where a flow loses here too, the remote losses are those at its larger windows. */

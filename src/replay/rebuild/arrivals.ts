@@ -131,10 +131,11 @@ export function withFirstBacklog(arrivals: Arrivals, waitSeconds: number, link: 
     waitingBytes -= arrivals.frameBytes[waiting] + link.frameOverheadBytes;
   }
   if (waiting === 0) return arrivals;
-  const positions = new Int32Array(waiting + length).map((_, index) =>
-    index < waiting ? index : index - waiting,
-  );
-  const backlogged = pickArrivals(arrivals, positions);
+  const backlogged = emptyArrivals(waiting + length);
+  for (const column of ["timeSeconds", "frameBytes", "flow"] as const) {
+    backlogged[column].set(arrivals[column].subarray(0, waiting));
+    backlogged[column].set(arrivals[column], waiting);
+  }
   backlogged.timeSeconds.fill(arrivals.timeSeconds[0] - MOMENT_SECONDS, 0, waiting);
   return backlogged;
 }

@@ -11,6 +11,7 @@ import {
   type ReplayInterval,
   type IntervalLimits,
 } from "../../classify/senders/log/replay-interval.js";
+import { indexesWhere } from "../../base/columns.js";
 import { UsageError, type Warning } from "../../base/errors.js";
 import type { LinkSpec } from "../../link/link.js";
 import type { Arrivals, RecordedFlow, Workload, WorkloadFlow } from "../workload.js";
@@ -79,11 +80,8 @@ function recordedFlowsOf(observation: Observation, interval: ReplayInterval): Re
 }
 
 function unresponsiveArrivals(arrivals: Arrivals, flows: readonly WorkloadFlow[]): Arrivals {
-  const positions: number[] = [];
-  arrivals.flow.forEach((flow, position) => {
-    if (flows[flow].kind === "recorded") positions.push(position);
-  });
-  return pickArrivals(arrivals, positions);
+  const isRecorded = (position: number): boolean => flows[arrivals.flow[position]].kind === "recorded";
+  return pickArrivals(arrivals, indexesWhere(arrivals.flow.length, isRecorded));
 }
 
 /** Turns what `observe` measured and `recorder` logged into traffic to replay. The link's capacity must be known. */

@@ -1,4 +1,3 @@
-import { sum } from "../../../base/statistics.js";
 import type { Link } from "../../measurement.js";
 import type { Observation } from "../../observation.js";
 import { type PacketLog } from "./packet-log.js";
@@ -59,24 +58,33 @@ function within(log: PacketLog, packets: Int32Array, { fromSeconds, toSeconds }:
 }
 
 /** What each packet costs a replay, in packets. A flow's first bears the cost of its sender. */
-function replayCosts(log: PacketLog, packets: Int32Array): Uint8Array {
-  const highestId = packets.reduce((highest, index) => Math.max(highest, log.flowId(index)), 0);
-  const seen = new Uint8Array(highestId + 1);
+function replayCosts(
+  log: PacketLog,
+  packets: Int32Array,
+  flowIds: number,
+): { costs: Uint8Array; total: number } {
+  const seen = new Uint8Array(flowIds);
   const costs = new Uint8Array(packets.length);
-  packets.forEach((index, position) => {
-    costs[position] = seen[log.flowId(index)] ? 1 : 1 + FLOW_COST_PACKETS;
-    seen[log.flowId(index)] = 1;
-  });
-  return costs;
+  let total = 0;
+  for (let position = 0; position < packets.length; position++) {
+    const id = log.flowId(packets[position]);
+    total += costs[position] = seen[id] ? 1 : 1 + FLOW_COST_PACKETS;
+    seen[id] = 1;
+  }
+  return { costs, total };
 }
 
 /**
  * The busiest run of packets that costs at most `budget` to replay. A link carries no more than its capacity, so
  * among runs that fill it the one of median load is taken: the very highest is a passing spike of drops.
  */
-function busiestPart(log: PacketLog, packets: Int32Array, budget: number, link: Link): Int32Array {
-  const costs = replayCosts(log, packets);
-  if (sum(costs) <= budget) return packets;
+function busiestPart(
+  log: PacketLog,
+  packets: Int32Array,
+  costs: Uint8Array,
+  budget: number,
+  link: Link,
+): Int32Array {
   const parts: { first: number; end: number; bitsPerSecond: number }[] = [];
   const step = Math.ceil(packets.length / CANDIDATE_PARTS);
   for (let first = 0, last = 0, bytes = 0, cost = 0; last < packets.length; last++) {
@@ -121,18 +129,22 @@ function groupByFlow(
 export function chooseReplayInterval(
   observation: Observation,
   recorder: PacketRecorder,
-  limits: IntervalLimits,
+  { maxPackets = Infinity }: IntervalLimits,
 ): ReplayInterval {
   const log = recorder.log();
   const rowById = rowsByFlowId(observation, log);
   const held = packetsThroughLink(log, rowById);
   const recording = within(log, held, observation.busiestPeriod);
-  const forward = busiestPart(log, recording, limits.maxPackets ?? Infinity, observation.measurement.link);
+  const { costs, total } = replayCosts(log, recording, rowById.length);
+  const forward =
+    total <= maxPackets
+      ? recording
+      : busiestPart(log, recording, costs, maxPackets, observation.measurement.link);
 
   const rows: number[] = [];
   const flowIndexById = new Int32Array(rowById.length).fill(-1);
-  for (const index of forward) {
-    const id = log.flowId(index);
+  for (let position = 0; position < forward.length; position++) {
+    const id = log.flowId(forward[position]);
     if (flowIndexById[id] < 0) flowIndexById[id] = rows.push(rowById[id]) - 1;
   }
 
