@@ -4,6 +4,12 @@
  */
 export type Chunks = AsyncGenerator<Uint8Array, void, Uint8Array | undefined>;
 
+/**
+ * V8 copies to and from shared memory a byte at a time, which takes five times as long, unless both sides lie alike within
+ * a word of this size. So every buffer that a file's bytes pass keeps them as they lie in the file.
+ */
+export const WORD_BYTES = 8;
+
 export function viewOf(bytes: Uint8Array): DataView {
   return new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
 }

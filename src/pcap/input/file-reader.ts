@@ -1,4 +1,5 @@
 import { platform } from "#platform";
+import { WORD_BYTES } from "../../base/bytes.js";
 import { InputError } from "../../base/errors.js";
 import type { CaptureFile } from "../capture.js";
 import { Damage, type TimestampScale, type FileContext, type RecordParser } from "../containers/container.js";
@@ -51,9 +52,11 @@ export class FileReader implements FileContext {
   private readonly bytes: FileBytes;
   private parser: RecordParser | null = null;
   private format = "";
-  /** The start of a record that the last batch did not hold whole, and its offset in the file. */
+  /** The last batch's end, from the word in which a record starts that it did not hold whole. */
   private carried: Uint8Array = new Uint8Array(0);
+  /** Where those bytes are in the file, and where the record is among them. */
   private offset = 0;
+  private recordAt = 0;
   private damage: FileDamage | null = null;
 
   constructor(
@@ -87,11 +90,12 @@ export class FileReader implements FileContext {
     const { fault } = this.unpacker.state;
     try {
       const parsedBytes = this.parse(batch, end);
-      this.carried = batch.bytes.slice(parsedBytes, end);
-      this.offset += parsedBytes;
-      if (fault !== null) this.stop(0, fault);
+      this.recordAt = parsedBytes % WORD_BYTES;
+      this.carried = batch.bytes.slice(parsedBytes - this.recordAt, end);
+      this.offset += parsedBytes - this.recordAt;
+      if (fault !== null) this.stop(this.recordAt, fault);
       else if (this.hasEnded && parsedBytes < end)
-        this.stop(0, { kind: "cut-short", reason: "the file ends in the middle of a record" });
+        this.stop(this.recordAt, { kind: "cut-short", reason: "the file ends in the middle of a record" });
     } catch (error) {
       if (!(error instanceof Damage)) throw error;
       this.stop(error.at, fault ?? { kind: "invalid", reason: error.message });
@@ -113,7 +117,7 @@ export class FileReader implements FileContext {
   }
 
   private parse(batch: RecordBatch, end: number): number {
-    if (this.parser !== null) return this.parser.parse(batch, 0, end);
+    if (this.parser !== null) return this.parser.parse(batch, this.recordAt, end);
     const head = batch.bytes.subarray(0, end);
     let container;
     try {

@@ -1,5 +1,5 @@
 import { ZSTDDecoder } from "zstddec/stream";
-import type { Chunks } from "../../../base/bytes.js";
+import { type Chunks, WORD_BYTES } from "../../../base/bytes.js";
 import { pieces, withTrailerApart } from "../chunks.js";
 import { cutShort, failedChecksum, invalidData, UnsupportedError } from "./fault.js";
 
@@ -26,6 +26,7 @@ const enum ErrorCode {
 const enum Word {
   INPUT_USED = 2,
   OUTPUT = 3,
+  OUTPUT_SIZE = 4,
   OUTPUT_USED = 5,
   COUNT = 6,
 }
@@ -62,32 +63,34 @@ function errorFor(code: number): Error {
 export async function* decompress(input: Chunks): Chunks {
   const zstd = await loadLibrary();
   const context = zstd.ZSTD_createDCtx();
-  const inputAt = zstd.malloc(2 * BUFFER_BYTES + 4 * Word.COUNT);
-  const [outputAt, wordsAt] = [inputAt + BUFFER_BYTES, inputAt + 2 * BUFFER_BYTES];
+  const wordsAt = zstd.malloc(4 * Word.COUNT + 2 * BUFFER_BYTES + WORD_BYTES);
+  const inputAt = wordsAt + 4 * Word.COUNT;
   // The memory moves when it grows, so a view of it does not outlast a call.
   const words = (): Uint32Array => new Uint32Array(zstd.memory.buffer, wordsAt, Word.COUNT);
   // The output is copied out, since another file's decoder may make the memory move before it is used.
-  const output = new Uint8Array(BUFFER_BYTES);
+  const own = new Uint8Array(BUFFER_BYTES);
+  let room: Uint8Array = own;
   let status = 0;
   try {
     for await (const piece of withTrailerApart(pieces(input, BUFFER_BYTES), CHECKSUM_BYTES)) {
       new Uint8Array(zstd.memory.buffer).set(piece, inputAt);
-      words().set([inputAt, piece.length, 0, outputAt, BUFFER_BYTES, 0]);
+      words().set([inputAt, piece.length, 0]);
       do {
-        words()[Word.OUTPUT_USED] = 0;
+        const outputAt = inputAt + BUFFER_BYTES + (room.byteOffset % WORD_BYTES);
+        words().set([outputAt, Math.min(room.length, BUFFER_BYTES), 0], Word.OUTPUT);
         status = zstd.ZSTD_decompressStream(context, wordsAt + 4 * Word.OUTPUT, wordsAt);
         if (status < 0) throw errorFor(-status);
         const bytes = words()[Word.OUTPUT_USED];
-        output.set(new Uint8Array(zstd.memory.buffer, outputAt, bytes));
-        yield output.subarray(0, bytes);
+        room.set(new Uint8Array(zstd.memory.buffer, outputAt, bytes));
+        room = (yield room.subarray(0, bytes)) ?? own;
       } while (
         words()[Word.INPUT_USED] < piece.length ||
-        (status !== 0 && words()[Word.OUTPUT_USED] === BUFFER_BYTES)
+        (status !== 0 && words()[Word.OUTPUT_USED] === words()[Word.OUTPUT_SIZE])
       );
     }
     if (status !== 0) throw cutShort("zstd");
   } finally {
     zstd.ZSTD_freeDCtx(context);
-    zstd.free(inputAt);
+    zstd.free(wordsAt);
   }
 }
