@@ -36,6 +36,20 @@ describe("a damaged file", () => {
     expect(warnings).toEqual([{ code, message: expect.stringContaining(`at ${place}:`) }]);
   });
 
+  it.each([35_001, 35_002])(
+    "names the offset of damage after %i packets, in its third megabyte",
+    async (count) => {
+      const offset = 24 + count * 70;
+      const whole = pcap(segments(count + 1));
+      const cut = await read(whole.subarray(0, -1));
+      const damaged = await read(overwrite(whole, offset + 8, 0xff));
+      for (const { packets, warnings } of [cut, damaged]) {
+        expect(packets).toHaveLength(count);
+        expect(warnings[0].message).toContain(`at byte ${offset}:`);
+      }
+    },
+  );
+
   it("does not stop the files beside it", async () => {
     const { packets, codes } = await read([
       source(pcap(frames.slice(0, 5)).subarray(0, 30)),
