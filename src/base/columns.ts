@@ -8,7 +8,7 @@ export function indexesWhere(count: number, test: (index: number) => boolean): I
   return indexes.subarray(0, found);
 }
 
-/** The values that pass the test. A typed array's own `filter` takes about twice as long. */
+/** The values that pass the test. A typed array's own `filter` takes several times as long. */
 export function valuesWhere(values: Int32Array, test: (value: number) => boolean): Int32Array {
   const kept = new Int32Array(values.length);
   let found = 0;

@@ -15,7 +15,7 @@ const LEAST_SLOPE = 1;
 /** The search for the best utilization goes this far past the delay limit, and past the bandwidth-delay product. */
 const PAST_LIMIT = 2.5;
 const PAST_BDP = 1.5;
-/** A size this many standard errors from its goal is on that side of it about 19 times in 20. */
+/** More seeds would seldom move a size to the other side of a goal that is this many standard errors away. */
 const SURE_STANDARD_ERRORS = 1.65;
 
 /** How far a size is inside a goal, on a logarithmic scale: 0 or more where it meets it. */
