@@ -4,6 +4,7 @@ import type { Sizing } from "../sizing/rule.js";
 import { sizeInBytes } from "../units/size.js";
 import { advise, type Advised } from "./advice/advise.js";
 import { searchSizes } from "./advice/search.js";
+import { hiddenBucketWarnings } from "./hidden-bucket.js";
 import { DEFAULT_SEED, resolveTargets, type ReplayOptions } from "./options.js";
 import { comparePolicies, withOutcomesOf } from "./policies.js";
 import { resolvePolicyNames } from "./policy-names.js";
@@ -101,7 +102,10 @@ async function sizeAndAdvise(
   const sweep = await (options.sweep
     ? sweepSizes(options.sweep, replayer)
     : sweepSearched(search, advised?.advice?.ways ?? []));
-  return { ...advised, sweep, whatIfs, warnings: obstacle ? [obstacle] : [] };
+  const recommended = advised?.recommendation?.isBottleneck ? [advised.recommendation] : [];
+  const sizesBytes = [...recommended, ...(options.sweep ? sweep : [])].map(({ bufferBytes }) => bufferBytes);
+  const warnings = obstacle ? [obstacle] : hiddenBucketWarnings(input, sizesBytes);
+  return { ...advised, sweep, whatIfs, warnings };
 }
 
 /** Replays a link's traffic under every policy and over a range of sizes, and recommends one. */
