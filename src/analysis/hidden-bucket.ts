@@ -2,12 +2,13 @@ import type { Warning } from "../base/errors.js";
 import { formatBytes } from "../units/format.js";
 import type { ReplayInput } from "./replay-input.js";
 
-/** Under this size, a bucket of a few frames is worth points of utilization (from lab runs behind tbf and htb). */
+/** Under this size, a bucket of a few frames raises utilization by a point or more (from lab runs). */
 const SMALL_BUFFER_FRAMES = 30;
 
 /**
  * Before the queue only ACKs time the departures, and their noise hides a shaper's small bucket. The replay then takes
- * the link for a plain port, and drops bursts that the bucket would pass. `sizesBytes` are those that the user relies on.
+ * the link for a plain port, and drops bursts that the bucket would pass.
+ * `sizesBytes` are the buffer sizes that were recommended or asked for.
  */
 export function hiddenBucketWarnings({ source, measurement }: ReplayInput, sizesBytes: number[]): Warning[] {
   const { tap, burstBytes, packetBytes } = measurement.link;
